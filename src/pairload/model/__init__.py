@@ -1,0 +1,1 @@
+"""Links, modes, allocations and their verification: plain NumPy that imports no other layer."""

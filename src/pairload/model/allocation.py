@@ -1,0 +1,102 @@
+"""The answers that users get."""
+
+from dataclasses import dataclass, fields, replace
+from enum import StrEnum
+from typing import Any
+
+import numpy as np
+
+from pairload.model.arrays import Bools, Floats, Ints, PerProblem
+
+
+class Status(StrEnum):
+    """How sure an answer is."""
+
+    OPTIMAL = "optimal"  # the objective is proven
+    FEASIBLE = "feasible"  # valid, but a better answer may exist
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Allocation:
+    """A pairing with its bits and powers, and the evidence for how good it is.
+
+    For a batch, every field but ``method`` gains the batch's leading axes, and ``allocation[i]``
+    picks problems out.
+    """
+
+    #: ``[m]``: the outgoing subcarrier of incoming subcarrier m; −1 where hop 2 has none left.
+    pairing: Ints
+    #: ``[m]``: the bits on that path.
+    bits: Ints
+    #: ``[m]``: the power of that path that counts against the budget.
+    power: Floats
+    #: ``[m]``: what the source sends; ``None`` where the link does not say.
+    source_power: Floats | None
+    #: ``[n]``: what the relay sends; ``None`` where the link does not say.
+    relay_power: Floats | None
+    total_bits: PerProblem
+    total_power: PerProblem
+    #: A :class:`Status`.
+    status: PerProblem
+    #: The best proven bound: at most this many bits, or at least this much power.
+    bound: PerProblem
+    #: The multiplier λ, in bits per unit of power.
+    price: PerProblem
+    #: ``[m]`` and ``[n]``, in bits: for every path and mode, the two sum to bits − λ·power or more.
+    hop1_potential: Floats
+    hop2_potential: Floats
+    #: Whether ``bound`` rests on a search, beyond what the price and the potentials prove.
+    searched: PerProblem
+    #: What was asked for: the most bits within ``budget``, or the least power for ``target_bits``.
+    budget: PerProblem | None
+    target_bits: PerProblem | None
+    method: str
+
+    def __getitem__(self, index: Any) -> "Allocation":
+        batch = self.bits.shape[:-1]
+        if not batch:
+            raise TypeError("only the allocation of a batch can be indexed")
+        chosen = np.arange(self.total_bits.size).reshape(batch)[index]
+        picked: dict[str, Any] = {}
+        for field in fields(self):
+            if isinstance(value := getattr(self, field.name), np.ndarray):
+                part = value.reshape(-1, *value.shape[len(batch) :])[chosen]
+                picked[field.name] = part.item() if isinstance(part, np.generic) else part
+        return replace(self, **picked)
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Allocation):
+            return NotImplemented
+        names = (field.name for field in fields(self))
+        return all(np.array_equal(getattr(self, name), getattr(other, name)) for name in names)
+
+    def __repr__(self) -> str:
+        if batch := self.bits.shape[:-1]:
+            proven = np.count_nonzero(self.status == Status.OPTIMAL)
+            return f"<Allocation: batch {batch}, {proven} of {self.status.size} optimal>"
+        return (
+            f"<Allocation: {self.total_bits} bits on {len(self.bits)} subcarriers, "
+            f"power {self.total_power:.6g}, {self.status}>"
+        )
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Frontier:
+    """The staircase of power against bits. Each array is indexed by a number of bits, from 0.
+
+    For a batch, the arrays gain its leading axes and are as long as the longest staircase. Past
+    the most that a problem carries, its power is infinite.
+    """
+
+    #: The least power found for at least that many bits.
+    power: Floats
+    #: Whether that power is proven to be the least.
+    exact: Bools
+    #: How low the least power could be.
+    lower_bound: Floats
+
+    def __repr__(self) -> str:
+        return (
+            f"<Frontier: up to {self.power.shape[-1] - 1} bits, "
+            f"{np.count_nonzero(self.exact)} of {self.exact.size} points exact>"
+        )

@@ -1,0 +1,121 @@
+"""Turn arguments into arrays, or say which entry breaks which rule."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from pairload.model import limits
+from pairload.model.arrays import Bools, Floats
+from pairload.model.errors import InputError
+
+
+def subscript(index: tuple[int, ...]) -> str:
+    """Spell an index as it would be typed: ``[3, 17]``, or nothing for a scalar."""
+    return f"[{', '.join(str(int(i)) for i in index)}]" if index else ""
+
+
+def forbid(name: str, values: Floats, broken: Bools, rule: str, advice: str = "") -> None:
+    """Raise for the first entry of ``values`` at which ``broken`` is true."""
+    if broken.any():
+        index = tuple(np.argwhere(broken)[0])
+        place = name + subscript(index) if index else "it"
+        hint = f"; {advice}" if advice else ""
+        raise InputError(f"{name} must {rule}, but {place} is {values[index]:.12g}{hint}")
+
+
+def real_array(
+    name: str, value: ArrayLike, *, most: int = limits.MAX_BATCH_SUBCARRIERS, if_complex: str = ""
+) -> Floats:
+    """Return a read-only float64 copy, so that later changes by the caller reach nothing here."""
+    if np.ma.is_masked(value) if hasattr(value, "mask") else False:
+        raise InputError(f"{name} has masked entries; say what they are with {name}.filled(0)")
+    try:
+        given = np.asarray(value)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{name} must be a rectangular array of numbers: {error}") from None
+    if given.dtype.kind == "c":
+        hint = f"; {if_complex}" if if_complex else ""
+        raise InputError(f"{name} must be real, but it is complex{hint}")
+    limits.require_at_most(given.size, most, f"the number of values in {name}")
+    try:
+        if value is None or given.dtype.kind not in "biufO":
+            raise TypeError
+        array = given.astype(np.float64, order="C")
+    except (TypeError, ValueError, OverflowError):
+        raise InputError(f"{name} must be numeric, but it is {value!r:.60}") from None
+    array.flags.writeable = False
+    return array
+
+
+def real_number(name: str, value: ArrayLike) -> float:
+    """Return one number that is not NaN."""
+    array = real_array(name, value)
+    if array.ndim:
+        raise InputError(f"{name} must be one number, but it has shape {array.shape}")
+    forbid(name, array, np.isnan(array), "be a number")
+    return float(array)
+
+
+def non_negative(name: str, values: Floats, advice: str = "") -> Floats:
+    """Check that every entry is zero or more; infinity passes."""
+    if values.size and not values.min() >= 0:
+        forbid(name, values, np.isnan(values), "not be NaN")
+        forbid(name, values, values < 0, "not be negative", advice)
+    return values
+
+
+def magnitudes(name: str, values: Floats, *, allow_infinite: bool = False) -> Floats:
+    """Check gains or powers: each is zero, or positive and far from overflow."""
+    smallest, largest = 1 / limits.MAX_MAGNITUDE, limits.MAX_MAGNITUDE
+    if values.size == 0 or (values.min() >= smallest and values.max() <= largest):
+        return values
+    non_negative(name, values, "are these decibels?")
+    if not allow_infinite:
+        forbid(name, values, np.isinf(values), "be finite")
+    extreme = (values > 0) & np.isfinite(values) & ((values < smallest) | (values > largest))
+    forbid(name, values, extreme, f"be 0 or lie between {smallest:g} and {largest:g}")
+    return values
+
+
+def hop_gains(name: str, value: ArrayLike) -> Floats:
+    """Check one hop's linear power gains, with subcarriers on the last axis."""
+    advice = f"turn amplitudes into power gains with abs({name})**2 / noise_power"
+    gains = real_array(name, value, if_complex=advice)
+    if gains.ndim == 0:
+        raise InputError(f"{name} must hold one gain per subcarrier, but it is the number {gains}")
+    if gains.shape[-1] == 0:
+        raise InputError(f"{name} must have at least one subcarrier, but it is empty")
+    limits.require_at_most(gains.shape[-1], limits.MAX_SUBCARRIERS, f"the width of {name}")
+    return magnitudes(name, gains)
+
+
+def per_subcarrier(
+    name: str, value: ArrayLike | None, width: int, *, allow_infinite: bool = False
+) -> Floats | None:
+    """Check an optional power or cap: one number, or one for each of ``width`` subcarriers."""
+    if value is None:
+        return None
+    values = magnitudes(name, real_array(name, value), allow_infinite=allow_infinite)
+    if values.ndim and values.shape[-1] not in (1, width):
+        raise InputError(
+            f"{name} must be a number or have {width} values on its last axis, one for each "
+            f"subcarrier of its hop, but it has shape {values.shape}"
+        )
+    return values
+
+
+def whole_numbers(name: str, values: Floats) -> Floats:
+    """Check that no entry is fractional, infinite or NaN."""
+    forbid(name, values, ~np.isfinite(values) | (values != np.floor(values)), "be whole numbers")
+    return values
+
+
+def common_batch(**shapes: tuple[int, ...]) -> tuple[int, ...]:
+    """Broadcast the named batch shapes together."""
+    batched = {name: shape for name, shape in shapes.items() if shape}
+    if not batched:
+        return ()
+    try:
+        return np.broadcast_shapes(*batched.values())
+    except ValueError:
+        found = ", ".join(f"{name} has {shape}" for name, shape in batched.items())
+        raise InputError(f"the batch axes must broadcast together, but {found}") from None

@@ -1,0 +1,34 @@
+"""The sizes and ranges that the package accepts, and its floating-point allowances."""
+
+from pairload.model.errors import InputError
+
+MAX_MODES = 64
+MAX_BITS = 1024
+MAX_QAM_BITS = 24
+MAX_THRESHOLD_DB = 500.0
+
+#: Positive gains and powers lie within this factor of one, so that no product overflows.
+MAX_MAGNITUDE = 1e150
+
+MAX_SUBCARRIERS = 2**22
+MAX_ASSIGNMENT_SUBCARRIERS = 2**16
+MAX_LINE_NODES = 2**25  # subcarriers times modes
+MAX_TABLE_ENTRIES = 2**27  # paths times modes, over the whole batch
+MAX_BATCH_SUBCARRIERS = 2**26  # problems times subcarriers
+
+#: An SNR or a cap this close, relatively, to a threshold counts as equal to it. A trip through
+#: decibels or a change of units then cannot move a subcarrier across the threshold.
+EDGE = 1e-13
+
+#: A budget may be overdrawn by this share, so that one equal to a corner reaches that corner.
+OVERDRAFT = 5e-13
+
+#: A least power is proven once it is within this share of its lower bound.
+POWER_TOLERANCE = 1e-10
+
+
+def require_at_most(amount: int, limit: int, what: str, advice: str = "") -> None:
+    """Refuse a problem whose ``what`` is past its limit."""
+    if amount > limit:
+        hint = f"; {advice}" if advice else ""
+        raise InputError(f"{what} must be at most {limit:,}, but is {amount:,}{hint}")
