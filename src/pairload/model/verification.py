@@ -177,7 +177,9 @@ def _dual_bound(costs: Costs, answer: Allocation) -> tuple[float, list[str]]:
     surplus = math.fsum(np.maximum(first, needed)) + math.fsum(second)
     if answer.budget is not None:
         return surplus + (price * answer.budget if price else 0.0), problems
-    return (max(0.0, (answer.target_bits - surplus) / price) if price else vacuous), problems
+    step = int(np.gcd.reduce(costs.bits))
+    least_bits = -(-answer.target_bits // step) * step
+    return (max(0.0, (least_bits - surplus) / price) if price else vacuous), problems
 
 
 def _judge_bound(costs: Costs, answer: Allocation, dual: float) -> tuple[float, bool, list[str]]:

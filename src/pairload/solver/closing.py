@@ -1,0 +1,146 @@
+"""Close the gap between two neighbours on the hull that are more than one bit apart.
+
+Each step runs only if the one before leaves the question open: ties between the neighbours, then
+the few sets of moves whose reduced costs fit in the slack, then an integer programme.
+"""
+
+import math
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from pairload.model.arrays import Ints
+from pairload.model.limits import POWER_TOLERANCE
+from pairload.solver import ties
+from pairload.solver.engines import calls
+from pairload.solver.engines.contract import ROUNDING, Engine, Point
+from pairload.solver.moves import Moves
+from pairload.solver.networks import Duals
+from pairload.solver.patience import Patience
+
+# The integer programme takes over after this many steps of listing moves, or this many pairings.
+_MOST_STEPS = 30_000
+_MOST_PAIRINGS = 400
+
+
+class _Outcome(NamedTuple):
+    best: Point | None  # the cheapest found at or below the ceiling
+    floor: float  # nothing cheaper exists than the lower of this and ``best``
+
+
+class Gap:
+    """Two neighbours on the hull, with the engine settled at the price that ties them."""
+
+    def __init__(
+        self, engine: Engine, lower: Point, upper: Point, price: float, patience: Patience
+    ) -> None:
+        self._engine, self._lower, self._upper = engine, lower, upper
+        self._price, self._patience = price, patience
+        self._lower_load = ties.load_of(engine, lower.paths)
+
+        #: Whether an answer so far has needed more proof than the dual bound gives.
+        self.searched = False
+
+    def most_bits(self, limit: float) -> tuple[Point, int]:
+        """The best point found within the limit, and the most bits that are not ruled out."""
+        spare = limit + self._noise(limit) - self._lower.power
+        most = min(self._lower.bits + math.floor(spare / self._price), self._upper.bits - 1)
+        best = self._on_hull(most)[0]
+        if best.power > limit:  # by rounding
+            best = self._on_hull(best.bits - 1)[0]
+        while best.bits < most:
+            found, floor = self._cheapest(best.bits + 1, limit, any_will_do=True)
+            if found is not None:
+                best = found
+            elif floor > limit:
+                most, self.searched = best.bits, True
+            else:
+                break
+        return best, most
+
+    def least_power(self, target: int) -> tuple[Point, float]:
+        """The best point found for the target, and a lower bound that equals it if it is proven."""
+        best = self._upper
+        found, floor = self._cheapest(target, _beating(best), any_will_do=False)
+        best = best if found is None else found
+        hull = self._hull(target)
+        self.searched |= min(floor, best.power) > hull * (1 + POWER_TOLERANCE)
+        return best, best.power if floor >= _beating(best) else floor
+
+    def hull_points(self) -> Ints:
+        """Bits in between that ties are known to reach, so that the hull's power is the least."""
+        gains = [np.full(cycle.times, cycle.bits) for cycle in self._cycles]
+        return self._lower.bits + np.cumsum(np.concatenate([[0], *gains]))
+
+    def _cheapest(self, target: int, ceiling: float, any_will_do: bool) -> _Outcome:
+        """Look for at least ``target`` bits at a power of at most ``ceiling``."""
+        base, load = self._on_hull(target)
+        if base.bits == target:
+            return _Outcome(base if base.power <= ceiling else None, np.inf)
+        hull = self._hull(target)
+        if self._patience.seconds_left <= 0:
+            return _Outcome(None, hull)
+
+        origin = hull - self._noise(ceiling)  # so that rounding never rules a load out
+        wanted, best = target - base.bits, None
+        moves = Moves(
+            load, self._duals.reduced, self._engine.bits, self._price, wanted, ceiling - origin
+        )
+        for count, moved in enumerate(moves.loads(_MOST_STEPS)):
+            if (point := self._pair(moved, base)).power <= ceiling:
+                best, ceiling = point, _beating(point)
+                moves.slack = ceiling - origin
+                if any_will_do:
+                    return _Outcome(best, hull)
+            if count >= _MOST_PAIRINGS or self._patience.seconds_left <= 0:
+                break
+        if moves.is_exhausted:
+            return _Outcome(best, np.inf)
+
+        from pairload.solver import core  # loads SciPy, which is slow
+
+        floor = origin + moves.least_cost
+        problem = core.Core(
+            self._engine, self._duals, base, load, wanted, moves.allowances(), moves.slack
+        )
+        for moved, excess, is_final in problem.attempts(self._patience):
+            if moved is not None and (point := self._pair(moved, base)).power <= ceiling:
+                best, ceiling = point, _beating(point)
+            floor = np.inf if is_final else max(floor, origin + excess)
+            if floor > ceiling or (best is not None and any_will_do):
+                break
+        return _Outcome(best, max(floor, hull))
+
+    def _on_hull(self, bits: int) -> tuple[Point, Ints]:
+        """A point on the hull with nearly as many bits as given and no more, and its load."""
+        if bits > self._lower.bits and self._cycles:
+            load = ties.advance(self._lower_load, self._cycles, bits - self._lower.bits)
+            if (load != self._lower_load).any():
+                return self._pair(load, self._lower), load
+        return self._lower, self._lower_load
+
+    def _hull(self, bits: int) -> float:
+        return self._lower.power + self._price * (bits - self._lower.bits)
+
+    def _noise(self, power: float) -> float:
+        return 4 * ROUNDING * (power + self._price * int(self._engine.bits[-1]))
+
+    def _pair(self, load: Ints, base: Point) -> Point:
+        return calls.pair(self._engine, load, base, self._patience.stop)
+
+    @cached_property
+    def _cycles(self) -> list[ties.Cycle]:
+        change = ties.load_of(self._engine, self._upper.paths) - self._lower_load
+        if np.abs(change).sum() <= 2:  # a single move cannot be split
+            return []
+        return ties.rising_cycles(self._lower.paths, self._upper.paths, self._engine.bits.tolist())
+
+    @cached_property
+    def _duals(self) -> Duals:
+        return Duals(self._price, *calls.reduced_costs(self._engine, self._price))
+
+
+def _beating(point: Point) -> float:
+    """The most power that counts as less than the point's."""
+    return point.power * (1 - POWER_TOLERANCE / 2)

@@ -1,0 +1,155 @@
+"""The engine for costs threshold × (row weight + column weight), where best pairs with best.
+
+The pairing is then known, and each pair picks its mode on its own.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from pairload.model.arrays import Bools, Floats, Ints
+from pairload.model.limits import EDGE
+from pairload.solver.engines.contract import (
+    Classes,
+    Point,
+    add_exactly,
+    empty_paths,
+    filled,
+    first_paths,
+    indices,
+    put_path,
+)
+from pairload.solver.engines.jit import inner_loop
+
+
+class SortedEngine(NamedTuple):
+    """Its rows, and equally its columns, are the runs of equal pairs."""
+
+    bits: Ints
+    thresholds: Floats
+    row_size: Ints
+    column_size: Ints
+    row_weight: Floats
+    row_reach: Floats
+    column_weight: Floats
+    column_reach: Floats
+
+    def inherit(self, coarse: "SortedEngine", price: float) -> None:
+        """Nothing but the price is worth inheriting."""
+
+    def settle(self, price: float, stop: Bools) -> Point:
+        paths = empty_paths(len(self.row_size))
+        used, bits, power, lost = 0, 0, 0.0, 0.0
+        for pair in range(len(self.row_size)):
+            mode = _best_mode(self, pair, pair, price)[0]
+            if mode > 0:
+                size = self.row_size[pair]
+                put_path(paths, used, pair, pair, mode, size)
+                used += 1
+                bits += size * self.bits[mode]
+                power, lost = add_exactly(power, lost, size * _cost(self, pair, mode))
+        return Point(bits, power + lost, price, first_paths(paths, used))
+
+    def dearest(self) -> float:
+        weight = 0.0
+        for pair in range(len(self.row_size)):
+            weight = max(weight, self.row_weight[pair] + self.column_weight[pair])
+        return float(weight * self.thresholds[-1])
+
+    def potentials(self, price: float) -> tuple[Floats, Floats]:
+        """From the weakest pair up, a column charges what the next row would pay to have it."""
+        pairs = len(self.row_size)
+        rows, columns = np.empty(pairs), filled(pairs, 0.0)
+        own = 0.0
+        for pair in range(pairs - 1, -1, -1):
+            if pair + 1 < pairs:
+                envy = _best_mode(self, pair + 1, pair, price)[1] - own
+                columns[pair] = columns[pair + 1] + envy
+            own = _best_mode(self, pair, pair, price)[1]
+            rows[pair] = max(own - columns[pair], 0.0)
+        return rows, columns
+
+    def reduced_costs(self, price: float) -> Floats:
+        """Only a row's own column need be tried, since some optimum always pairs best with best."""
+        reduced = np.empty((len(self.row_size), len(self.bits)))
+        for pair in range(len(self.row_size)):
+            best = _best_mode(self, pair, pair, price)[1]
+            for mode in range(len(self.bits)):
+                reduced[pair, mode] = best - (price * self.bits[mode] - _cost(self, pair, mode))
+        return reduced
+
+    def pair(self, load: Ints, base: Point, stop: Bools) -> Point:
+        paths = empty_paths(load.size)
+        used, bits, power, lost = 0, 0, 0.0, 0.0
+        for pair in range(len(self.row_size)):
+            for mode in range(1, len(self.bits)):
+                size = load[pair, mode]
+                if size > 0:
+                    put_path(paths, used, pair, pair, mode, size)
+                    used += 1
+                    bits += size * self.bits[mode]
+                    power, lost = add_exactly(power, lost, size * _cost(self, pair, mode))
+        return Point(bits, power + lost, base.price, first_paths(paths, used))
+
+
+class SortedBuilder(NamedTuple):
+    """Selects the sorted engine."""
+
+    bits: Ints
+    thresholds: Floats
+
+    def build(self, rows: Classes, columns: Classes) -> SortedEngine:
+        """Lay the two hops side by side, and pad the narrower one with null subcarriers."""
+        most = len(rows.size) + len(columns.size)
+        sizes, terms = indices(most), np.empty((4, most))
+        pairs, row, column, rows_taken, columns_taken = 0, 0, 0, 0, 0
+        while row < len(rows.size) or column < len(columns.size):
+            rows_left, terms[0, pairs], terms[1, pairs] = _rest_of(rows, row, rows_taken)
+            columns_left, terms[2, pairs], terms[3, pairs] = _rest_of(
+                columns, column, columns_taken
+            )
+            size = sizes[pairs] = min(rows_left, columns_left)
+            pairs += 1
+            row, rows_taken = (row + 1, 0) if size == rows_left else (row, rows_taken + size)
+            column, columns_taken = (
+                (column + 1, 0) if size == columns_left else (column, columns_taken + size)
+            )
+        return SortedEngine(
+            self.bits,
+            self.thresholds,
+            sizes[:pairs],
+            sizes[:pairs],
+            terms[0][:pairs],
+            terms[1][:pairs],
+            terms[2][:pairs],
+            terms[3][:pairs],
+        )
+
+
+@inner_loop
+def _rest_of(classes: Classes, index: int, taken: int) -> tuple[int, float, float]:
+    if index >= len(classes.size):
+        return 2**62, 0.0, 0.0
+    return classes.size[index] - taken, classes.weight[index], classes.reach[index]
+
+
+@inner_loop
+def _cost(engine: SortedEngine, pair: int, mode: int) -> float:
+    need = engine.thresholds[mode]
+    if min(engine.row_reach[pair], engine.column_reach[pair]) < need * (1 - EDGE):
+        return np.inf
+    return float(need * (engine.row_weight[pair] + engine.column_weight[pair]))
+
+
+@inner_loop
+def _best_mode(engine: SortedEngine, row: int, column: int, price: float) -> tuple[int, float]:
+    """The lowest of the modes with the most price·bits − power, and that profit."""
+    weight = engine.row_weight[row] + engine.column_weight[column]
+    reach = min(engine.row_reach[row], engine.column_reach[column])
+    best_mode, best = 0, 0.0
+    for mode in range(1, len(engine.bits)):
+        need = engine.thresholds[mode]
+        profit = price * engine.bits[mode] - need * weight
+        if profit > best and reach >= need * (1 - EDGE):
+            best_mode, best = mode, profit
+    return best_mode, best

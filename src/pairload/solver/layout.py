@@ -1,0 +1,75 @@
+"""Lay a link's costs out for the engine that suits their structure."""
+
+import math
+
+import numpy as np
+
+from pairload.model import limits
+from pairload.model.arrays import Floats, Ints
+from pairload.model.costs import Costs, Formula, Hop, Structure
+from pairload.model.table_costs import TableCosts
+from pairload.solver.engines.assignment import AssignmentBuilder
+from pairload.solver.engines.calls import Batch
+from pairload.solver.engines.contract import Builder, Side
+from pairload.solver.engines.line import LineBuilder
+from pairload.solver.engines.sorted import SortedBuilder
+
+
+def bit_step(costs: Costs) -> int:
+    """The greatest common divisor of the modes' bits, which is the engines' unit."""
+    return math.gcd(*costs.bits.tolist())
+
+
+def builder_for(costs: Costs) -> Builder:
+    """Choose the engine, or refuse a problem that is too large for it."""
+    bits, widest = costs.bits // bit_step(costs), max(costs.widths)
+    if costs.structure is Structure.GENERAL:
+        what = "the number of subcarriers, with these costs or masks,"
+        limits.require_at_most(widest, limits.MAX_ASSIGNMENT_SUBCARRIERS, what)
+        table = costs.table if isinstance(costs, TableCosts) else np.empty((0, 0, 1, 1))
+        is_capped = costs.hop1.cap is not None or costs.hop2.cap is not None
+        sheets = table.reshape(-1, *table.shape[2:])
+        return AssignmentBuilder(bits, costs.thresholds, int(costs.formula), is_capped, sheets)
+    limits.require_at_most(
+        widest * (len(bits) - 1), limits.MAX_LINE_NODES, "subcarriers times modes"
+    )
+    builder = SortedBuilder if costs.structure is Structure.SORTED else LineBuilder
+    return builder(bits, costs.thresholds)
+
+
+def batch_for(costs: Costs, power_limits: Floats, targets: Ints) -> Batch:
+    """Rank both hops' subcarriers, and make room for the answers."""
+    if isinstance(costs, TableCosts):
+        first = (costs.sheet[:, None] * costs.table.shape[1] + costs.row).astype(np.float64)
+        second = np.tile(costs.column.astype(np.float64), (costs.problems, 1))
+        terms = first, first, second, second
+    else:
+        terms = costs.terms
+    rows = Side(*map(np.ascontiguousarray, terms[:2]), _ranked(costs, costs.hop1, terms[1]))
+    columns = Side(*map(np.ascontiguousarray, terms[2:]), _ranked(costs, costs.hop2, terms[3]))
+    shape = rows.order.shape
+    is_swapped = costs.formula is Formula.AMPLIFY_ONE and costs.hop2.fixed is not None
+    if is_swapped:
+        rows, columns = columns, rows
+    return Batch(
+        rows,
+        columns,
+        is_swapped,
+        power_limits,
+        targets,
+        pairing=np.empty(shape, np.int64),
+        mode=np.empty(shape, np.int64),
+        row_potential=np.empty(rows.order.shape),
+        column_potential=np.empty(columns.order.shape),
+        bits_per_power=np.empty(costs.problems),
+        bits=np.empty(costs.problems, np.int64),
+    )
+
+
+def _ranked(costs: Costs, hop: Hop, reach: Floats) -> Ints:
+    """The subcarriers, strongest first and with equal ones side by side."""
+    if not costs.pairs_freely:
+        return np.tile(np.arange(reach.shape[1]), (len(reach), 1))
+    if hop.cap is not None and costs.structure is Structure.GENERAL:
+        return np.ascontiguousarray(np.lexsort((-reach, -hop.gain)))
+    return np.ascontiguousarray(np.argsort(-(hop.gain if hop.fixed is None else reach)))

@@ -1,0 +1,104 @@
+"""The least power for every number of bits."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from pairload.model.arrays import Bools, Floats
+from pairload.model.costs import Costs, Structure
+from pairload.solver import layout
+from pairload.solver.closing import Gap
+from pairload.solver.engines import calls
+from pairload.solver.engines.contract import ROUNDING, Engine, Paths, Point
+from pairload.solver.engines.search import NO_TARGET
+from pairload.solver.patience import Patience
+
+
+def staircase(costs: Costs, seconds: float, stop: Bools) -> tuple[Floats, Floats]:
+    """For one problem, the least power found for at least each number of bits, and its bound."""
+    step = layout.bit_step(costs)
+    builder = layout.builder_for(costs)
+    batch = layout.batch_for(costs, np.full(1, np.inf), np.full(1, NO_TARGET))
+    if costs.structure is Structure.SORTED:
+        m, n = (side.order[0, : min(costs.widths), None] for side in (batch.rows, batch.columns))
+        by_pair = costs.power(0, m, n, np.arange(len(costs.bits)))
+        power = bound = _knapsack(by_pair, (costs.bits // step).tolist(), stop)
+    else:
+        _, engine, found = calls.solve_from(builder, batch, 0, stop)
+        power, bound = _climb(engine, found.lower, Patience(seconds, stop))
+    power = np.minimum.accumulate(power[::-1])[::-1]
+    bound = np.minimum(np.maximum.accumulate(bound), power)
+    at_least = -(-np.arange((len(power) - 1) * step + 1) // step)
+    return power[at_least], bound[at_least]
+
+
+def _knapsack(power: Floats, bits: list[int], stop: Bools) -> Floats:
+    """With the pairing known, the least power for each sum of bits, from ``[pair, mode]``."""
+    with np.errstate(invalid="ignore"):
+        steps = np.diff(power)
+    if bits[-1] == len(bits) - 1 and not (steps[:, 1:] < steps[:, :-1]).any():
+        # Each further bit costs more, so the cheapest steps come first.
+        rising = np.sort(steps[np.isfinite(steps)]).astype(np.longdouble)
+        return np.concatenate(([0.0], np.cumsum(rising))).astype(np.float64)
+
+    least = np.zeros(1)
+    for needs in power.tolist():
+        if stop[0]:
+            break
+        options = [(gain, need) for gain, need in zip(bits, needs, strict=True) if need < np.inf]
+        before, least = least, np.append(least, np.full(options[-1][0], np.inf))
+        for gain, need in options[1:]:
+            reached = least[gain : gain + len(before)]
+            np.minimum(reached, before + need, out=reached)
+    return least
+
+
+def _climb(engine: Engine, top: Point, patience: Patience) -> tuple[Floats, Floats]:
+    power, bound = np.full(top.bits + 1, np.inf), np.zeros(top.bits + 1)
+    neighbours = _neighbours(engine, top, patience.stop)
+    power[0] = 0.0
+    while True:
+        with patience.paused():
+            lower, upper = next(neighbours, (top, top))
+        if lower is upper:
+            return power, bound
+        between = np.arange(lower.bits + 1, upper.bits)
+        power[upper.bits] = bound[upper.bits] = upper.power
+        if len(between) == 0 or upper.power == 0:
+            continue
+        price = _slope(lower, upper)
+        gap = Gap(engine, lower, upper, price, patience)
+        bound[between] = lower.power + price * (between - lower.bits)
+        tied = gap.hull_points()
+        power[tied] = bound[tied]
+        for bits in np.setdiff1d(between, tied, assume_unique=True).tolist():
+            if patience.seconds_left > 0:
+                point, bound[bits] = gap.least_power(bits)
+                power[bits] = point.power
+
+
+def _neighbours(engine: Engine, top: Point, stop: Bools) -> Iterator[tuple[Point, Point]]:
+    """Walk up the hull. At each pair of neighbours, the engine is settled at their slope.
+
+    That is unless they are one bit apart, so that nothing can lie between.
+    """
+    lower = Point(0, 0.0, 0.0, Paths(*np.empty((4, 0), np.int64)))
+    ahead = [top] if top.bits else []
+    while ahead and not stop[0]:
+        upper = ahead[-1]
+        is_sharp = upper.price <= 64 * upper.power  # else rounding may have hidden a cheaper one
+        if upper.power > lower.power and not (upper.bits == lower.bits + 1 and is_sharp):
+            price = _slope(lower, upper)
+            point = calls.settle(engine, price, stop)
+            saving = (lower.power - point.power) + price * (point.bits - lower.bits)
+            if saving > ROUNDING * upper.power and point.bits > lower.bits:
+                if point.bits >= upper.bits:
+                    ahead.pop()
+                ahead.append(point)
+                continue
+        yield lower, upper
+        lower = ahead.pop()
+
+
+def _slope(lower: Point, upper: Point) -> float:
+    return (upper.power - lower.power) / (upper.bits - lower.bits)
