@@ -13,6 +13,7 @@ from pairload.model.links import (
 from pairload.model.modes import Modes
 from pairload.model.verification import Verification, verify
 from pairload.solving import frontier, max_rate, min_power
+from pairload.study.channels import path_loss_snr_db, rayleigh_gains, tdl_gains
 from pairload.version import __version__
 
 __all__ = [
@@ -34,5 +35,8 @@ __all__ = [
     "frontier",
     "max_rate",
     "min_power",
+    "path_loss_snr_db",
+    "rayleigh_gains",
+    "tdl_gains",
     "verify",
 ]

@@ -7,10 +7,10 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
+from pairload.model import checks
 from pairload.model.allocation import Allocation, Status
 from pairload.model.arrays import Bools
 from pairload.model.costs import Costs
-from pairload.model.errors import InputError
 from pairload.model.solution import Solution
 
 #: Solves the given part of the batch, and gives up soon after the flag's one entry turns true.
@@ -25,9 +25,7 @@ def thread_count(workers: int | None) -> int:
     if workers is None:
         affinity = getattr(os, "sched_getaffinity", None)
         return len(affinity(0)) if affinity else os.cpu_count() or 1
-    if isinstance(workers, bool) or not isinstance(workers, int | np.integer) or workers < 1:
-        raise InputError(f"workers must be a positive whole number, but it is {workers!r}")
-    return int(workers)
+    return checks.count("workers", workers)
 
 
 def run_tasks(task: Callable[[int, Bools], None], count: int, threads: int) -> None:

@@ -55,6 +55,30 @@ def real_number(name: str, value: ArrayLike) -> float:
     return float(array)
 
 
+def positive(name: str, value: ArrayLike) -> float:
+    """Return one finite number above zero."""
+    number = real_number(name, value)
+    if not 0 < number < np.inf:
+        raise InputError(f"{name} must be positive and finite, but it is {number:g}")
+    return number
+
+
+def count(name: str, value: object, *, most: int = 2**62) -> int:
+    """Return one whole number from 1 up."""
+    if isinstance(value, bool) or not isinstance(value, int | np.integer) or value < 1:
+        raise InputError(f"{name} must be a positive whole number, but it is {value!r:.60}")
+    limits.require_at_most(int(value), most, name)
+    return int(value)
+
+
+def from_decibels(name: str, value: ArrayLike) -> float:
+    """Return one level in decibels as a linear ratio."""
+    level, most = real_number(name, value), limits.MAX_THRESHOLD_DB
+    if abs(level) > most:
+        raise InputError(f"{name} must lie within ±{most:g} dB, but it is {level:g}")
+    return float(10 ** (level / 10))
+
+
 def non_negative(name: str, values: Floats, advice: str = "") -> Floats:
     """Check that every entry is zero or more; infinity passes."""
     if values.size and not values.min() >= 0:

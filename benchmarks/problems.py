@@ -1,0 +1,80 @@
+"""The seeded problems that every benchmark draws from."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from itertools import count, islice
+
+import numpy as np
+
+import pairload as pl
+from pairload.model.arrays import Floats
+
+
+@dataclass(frozen=True)
+class Setting:
+    """Mean SNRs of four-tap Rayleigh hops, and a mode table."""
+
+    snr1_db: float
+    snr2_db: float
+    modes: pl.Modes
+
+
+SETTINGS = {
+    "low": Setting(10, 10, pl.Modes.shannon(5, half_duplex=True)),
+    "high": Setting(30, 25, pl.Modes.shannon(12)),
+    "40/10 dB": Setting(40, 10, pl.Modes.shannon(15)),
+}
+
+
+@dataclass(frozen=True)
+class Problem:
+    """A fixed node sends 1 on each subcarrier, and each budgeted node has as much on average."""
+
+    relay: str  # "af", "df" or "none"
+    limit: str  # "relay", "source" or "total"
+    hop1: Floats
+    hop2: Floats
+    modes: pl.Modes
+    cap: Floats | None = None  # on the relay
+
+    @property
+    def budget(self) -> float:
+        return self.hop1.shape[-1] * (2.0 if self.limit == "total" else 1.0)
+
+    def link(self) -> pl.Link:
+        if self.relay == "none":
+            return pl.SingleHop(self.hop1)
+        relay = pl.AmplifyForward if self.relay == "af" else pl.DecodeForward
+        fixed = {"relay": {"source_power": 1.0}, "source": {"relay_power": 1.0}, "total": {}}
+        return relay(self.hop1, self.hop2, relay_cap=self.cap, **fixed[self.limit])
+
+    def solve(self, workers: int | None = None) -> pl.Allocation:
+        """The whole call that a user makes, the link's checks included."""
+        return pl.max_rate(self.link(), self.modes, self.budget, workers=workers)
+
+    def masked(self) -> "Problem":
+        """The same under an uneven mask, from 0.5 to 2, which binds on many subcarriers."""
+        return replace(self, cap=2 ** np.cos(np.linspace(0, 6 * np.pi, self.hop2.shape[-1])))
+
+
+def draw(setting: str, size: int, seed: int, relay: str = "af", limit: str = "relay") -> Problem:
+    """One problem."""
+    rng, chosen = np.random.default_rng([size, seed]), SETTINGS[setting]
+    hop1 = pl.rayleigh_gains(size, snr_db=chosen.snr1_db, seed=rng)
+    hop2 = pl.rayleigh_gains(size, snr_db=chosen.snr2_db, seed=rng)
+    return Problem(relay, limit, hop1, hop2, chosen.modes)
+
+
+def draws(
+    number: int, setting: str, size: int, relay: str = "af", limit: str = "relay", masked: bool = False
+) -> list[Problem]:
+    """The first problems whose budget does not saturate the link."""
+
+    def unsaturated() -> Iterator[Problem]:
+        for seed in count():
+            problem = draw(setting, size, seed, relay, limit)
+            problem = problem.masked() if masked else problem
+            if problem.solve().price > 0:
+                yield problem
+
+    return list(islice(unsaturated(), number))

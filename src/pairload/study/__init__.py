@@ -1,0 +1,1 @@
+"""Random channels, Monte Carlo sweeps, and the experiments of the paper."""
