@@ -50,7 +50,9 @@ def highs(problem: Problem) -> int:
     table = power_table(problem)
     mode, m, n = np.nonzero(table <= problem.budget)
     paths, ones = np.arange(len(mode)), np.ones(len(mode))
-    once = [optimize.LinearConstraint(sparse.csr_array((ones, (end, paths))), ub=1) for end in (m, n)]
+    once = [
+        optimize.LinearConstraint(sparse.csr_array((ones, (end, paths))), ub=1) for end in (m, n)
+    ]
     result = optimize.milp(
         -problem.modes.bits[mode],
         integrality=ones,

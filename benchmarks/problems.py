@@ -66,7 +66,12 @@ def draw(setting: str, size: int, seed: int, relay: str = "af", limit: str = "re
 
 
 def draws(
-    number: int, setting: str, size: int, relay: str = "af", limit: str = "relay", masked: bool = False
+    number: int,
+    setting: str,
+    size: int,
+    relay: str = "af",
+    limit: str = "relay",
+    masked: bool = False,
 ) -> list[Problem]:
     """The first problems whose budget does not saturate the link."""
 

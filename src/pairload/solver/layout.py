@@ -71,5 +71,23 @@ def _ranked(costs: Costs, hop: Hop, reach: Floats) -> Ints:
     if not costs.pairs_freely:
         return np.tile(np.arange(reach.shape[1]), (len(reach), 1))
     if hop.cap is not None and costs.structure is Structure.GENERAL:
-        return np.ascontiguousarray(np.lexsort((-reach, -hop.gain)))
+        return np.ascontiguousarray(np.argsort(_interleaved(hop.gain) | _interleaved(reach) << 1))
     return np.ascontiguousarray(np.argsort(-(hop.gain if hop.fixed is None else reach)))
+
+
+def _interleaved(values: Floats) -> Ints:
+    """Each value's rank from the top, with its bits spread out to every second place.
+
+    Two of these, combined, order subcarriers along a Z-curve, so that neighbours are alike in both
+    gain and reach. That keeps coarse problems faithful and blocks of columns uniform.
+    """
+    order = np.argsort(-values)
+    falling = np.take_along_axis(values, order, axis=1)
+    is_new = np.ones(values.shape, np.bool_)
+    is_new[:, 1:] = falling[:, 1:] != falling[:, :-1]
+    ranks = np.empty(values.shape, np.int64)
+    places = np.maximum.accumulate(is_new * np.arange(values.shape[1]), axis=1)
+    np.put_along_axis(ranks, order, places, axis=1)
+    for shift, mask in ((8, 0x00FF00FF), (4, 0x0F0F0F0F), (2, 0x33333333), (1, 0x55555555)):
+        ranks = (ranks | ranks << shift) & mask
+    return ranks

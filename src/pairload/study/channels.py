@@ -84,7 +84,9 @@ def tdl_gains(
     amplitudes = np.where(taps.is_direct, direct, amplitudes)
     response = np.zeros((*batch, width), complex)
     for tap, delay in enumerate(taps.delay):
-        response += amplitudes[..., tap, None] * np.exp(-2j * np.pi * turns * delay * np.arange(width))
+        response += amplitudes[..., tap, None] * np.exp(
+            -2j * np.pi * turns * delay * np.arange(width)
+        )
     return _gains(response, snr_db)
 
 
@@ -117,7 +119,9 @@ def _generator(seed: Seed) -> np.random.Generator:
         raise InputError(f"seed must be a whole number from 0 up, but it is {seed!r}") from None
 
 
-def _scattered(rng: np.random.Generator, batch: tuple[int, ...], powers: Floats) -> NDArray[np.complex128]:
+def _scattered(
+    rng: np.random.Generator, batch: tuple[int, ...], powers: Floats
+) -> NDArray[np.complex128]:
     """Complex Gaussian taps whose expected powers sum to one."""
     parts = rng.standard_normal((*batch, len(powers), 2))
     return np.asarray((parts[..., 0] + 1j * parts[..., 1]) * np.sqrt(powers / (2 * powers.sum())))

@@ -5,6 +5,7 @@ columns to the rows that hold them. It is Dijkstra's, but lazy: a row's block of
 at only once its bound says that it may hold the nearest one.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -12,12 +13,19 @@ import numpy as np
 from pairload.model.arrays import Bools, Floats, Ints
 from pairload.solver.engines.contract import ROUNDING, filled, filled_indices, indices
 from pairload.solver.engines.heap import push, replace_top
-from pairload.solver.engines.jit import compiled, inlined, inner_loop
-from pairload.solver.engines.market import NONE, Market, block_range, drop_empty, find_profits, hold
+from pairload.solver.engines.jit import compiled, inlined, inner_loop, larger, smaller
+from pairload.solver.engines.market import (
+    NONE,
+    Market,
+    block_range,
+    drop_empty,
+    hold,
+    memo_slot,
+    profit_of,
+)
 
 #: The source of a search that lowers the rent of a vacant column, by leaving another one vacant.
 _NOBODY = -1
-_PASSED = -np.inf  # the distance of a column that the search has gone through
 
 
 class RowMarks(NamedTuple):
@@ -34,12 +42,13 @@ class RowMarks(NamedTuple):
 
 
 class ColumnMarks(NamedTuple):
-    """What a search notes of each column."""
+    """What a search notes of each column. Flags are 0 or infinity, so that adding applies them."""
 
-    distance: Floats
-    row: Ints  # where the search came from,
-    profit: Floats  # and that row's profit
-    nearest: Floats  # [block]: the least distance of a column not yet passed
+    distance: Floats  # infinite before it is reached, and again once it is passed
+    row: Ints  # where the search came from
+    is_passed: Floats
+    is_no_goal: Floats
+    nearest: Floats  # [block]: the least distance
     passed: Ints  # the columns passed, in order,
     passed_at: Floats  # and their distances
 
@@ -51,18 +60,42 @@ def clear(market: Market, price: float, stop: Bools) -> bool:
     Returns whether that was possible; it is not when rows must use modes that do not fit.
     """
     rows, columns = _new_marks(len(market.waiting), len(market.rent), market.bound.shape[1])
-    tolerance, search = ROUNDING * price * market.bits[-1], 0
-    for source in range(len(market.waiting)):
+    tolerance, search, step = ROUNDING * price * market.bits[-1], 0, _scatter(len(market.waiting))
+    _mark_goals(market, columns, -np.inf)
+    for turn in range(len(market.waiting)):
+        source = turn * step % len(market.waiting)
         while market.waiting[source] > 0:
             search += 1
             if stop[0] or not _augment(market, rows, columns, source, search, price, tolerance):
                 return False
-    for column in range(len(market.rent) - 1):
-        while market.vacancy[column] > 0 and market.rent[column] > market.rent[-1] + tolerance:
-            search += 1
-            if stop[0] or not _augment(market, rows, columns, _NOBODY, search, price, tolerance):
-                return False
+    while _mark_goals(market, columns, market.rent[-1] + tolerance):
+        search += 1
+        if stop[0] or not _augment(market, rows, columns, _NOBODY, search, price, tolerance):
+            return False
     return True
+
+
+@inner_loop
+def _mark_goals(market: Market, columns: ColumnMarks, least_rent: float) -> bool:
+    """A goal is a column with a vacancy and a rent above the least. Returns whether there is one."""
+    found = False
+    for column in range(len(market.rent)):
+        is_goal = market.vacancy[column] > 0 and market.rent[column] > least_rent
+        columns.is_no_goal[column] = 0.0 if is_goal else np.inf
+        found |= is_goal
+    return found
+
+
+@inner_loop
+def _scatter(rows: int) -> int:
+    """A step that visits all rows in a well-mixed order.
+
+    In order of strength, each row would want its neighbour's column and push on all before it.
+    """
+    step = int(0.618 * rows) + 1
+    while math.gcd(step, rows) > 1:
+        step += 1
+    return step
 
 
 @compiled
@@ -82,6 +115,7 @@ def _new_marks(rows: int, columns: int, blocks: int) -> tuple[RowMarks, ColumnMa
         ColumnMarks(
             filled(columns, np.inf),
             indices(columns),
+            filled(columns, 0.0),
             np.empty(columns),
             filled(blocks, np.inf),
             indices(columns),
@@ -102,38 +136,34 @@ def _augment(
 ) -> bool:
     """Find one shortest path, shift the holdings along it, and raise the rents that it passed."""
     holdings, queued, passed, touched = market.holdings, 0, 0, 0
-    goal, least_rent = NONE, -np.inf  # a goal has a vacancy and a rent above this
+    length, goal_block = np.inf, 0  # of the shortest path so far
     if source == _NOBODY:
-        least_rent, touched = market.rent[-1] + tolerance, -1
-        for column in range(len(market.rent)):
-            market.scratch[column] = 0.0
-        for block in range(len(columns.nearest)):
-            goal = _relax(market, columns, _NOBODY, 0.0, block, goal, least_rent)[0]
+        touched, (length, goal_block) = -1, _reach_all(market, columns)
     else:
         rows.search[source], rows.offset[source], rows.seen[source] = search, 0.0, 0
         queued = push(rows.queue_key, rows.queue, queued, _next_block(market, rows, source), source)
 
-    length = np.inf
+    nearest_block = _least(columns.nearest)
     while True:
-        block = _least(columns.nearest)
-        by_column, by_row = columns.nearest[block], rows.queue_key[0] if queued else np.inf
-        length = np.inf if goal == NONE else columns.distance[goal]
+        by_column, by_row = columns.nearest[nearest_block], rows.queue_key[0] if queued else np.inf
         if length <= min(by_column, by_row) + tolerance:
             break
         if by_row <= by_column + tolerance:  # among ties, this finds a vacancy soonest
             row = rows.queue[0]
             block = rows.block[row]
-            first, last = block_range(market, block)
-            find_profits(market, row, price, first, last)
-            goal, market.bound[row, block] = _relax(
-                market, columns, row, rows.offset[row], block, goal, least_rent
-            )
+            profits = market.memo[memo_slot(market, row, block, price)]
+            to_goal = _relax(market, columns, row, rows.offset[row], block, profits)
+            if to_goal < length:
+                length, goal_block = to_goal, block
+            if columns.nearest[block] < by_column:
+                nearest_block = block
             rows.seen[row] |= 1 << block
             touched |= 1 << block
             replace_top(rows.queue_key, rows.queue, queued, _next_block(market, rows, row), row)
             continue
 
-        column = _pass_nearest(market, columns, block)
+        column = _pass_nearest(market, columns, nearest_block)
+        nearest_block = _least(columns.nearest)
         columns.passed[passed], columns.passed_at[passed] = column, by_column
         passed += 1
         holding = holdings.first[column]
@@ -143,23 +173,44 @@ def _augment(
                 rows.search[row], rows.seen[row] = search, 0
                 rows.column[row], rows.holding[row] = column, holding
                 rows.offset[row] = by_column + (holdings.profit[holding] - market.rent[column])
-                queued = push(
-                    rows.queue_key, rows.queue, queued, _next_block(market, rows, row), row
-                )
+                key = _next_block(market, rows, row)
+                queued = push(rows.queue_key, rows.queue, queued, key, row)
             holding = holdings.next[holding]
 
     if length == np.inf:
         return False
+    goal = block_range(market, goal_block)[0]
+    while columns.distance[goal] + columns.is_no_goal[goal] != length:
+        goal += 1
+    _shift(market, rows, columns, source, goal, price)
     for i in range(passed):
         market.rent[columns.passed[i]] += max(length - columns.passed_at[i], 0.0)
-    _shift(market, rows, columns, source, goal)
-    for block in range(len(columns.nearest)):
-        if touched >> block & 1:
-            first, last = block_range(market, block)
-            columns.nearest[block] = np.inf
-            for column in range(first, last):
-                columns.distance[column] = np.inf
+        columns.is_passed[columns.passed[i]] = 0.0
+    _forget(market, columns, touched)
     return True
+
+
+@inner_loop
+def _reach_all(market: Market, columns: ColumnMarks) -> tuple[float, int]:
+    """Start from nobody, whose profit is zero everywhere. Returns the nearest goal and its block."""
+    length, goal_block = np.inf, 0
+    for column in range(len(market.rent)):
+        rent, block = market.rent[column], column // market.block_width
+        columns.distance[column], columns.row[column] = rent, _NOBODY
+        columns.nearest[block] = min(columns.nearest[block], rent)
+        if rent + columns.is_no_goal[column] < length:
+            length, goal_block = rent, block
+    return length, goal_block
+
+
+@inlined
+def _forget(market: Market, columns: ColumnMarks, blocks: int) -> None:
+    for block in range(len(columns.nearest)):
+        if blocks >> block & 1:
+            first, last = block_range(market, block)
+            columns.nearest[block], distance = np.inf, columns.distance[first:last]
+            for j in range(len(distance)):
+                distance[j] = np.inf
 
 
 @inlined
@@ -167,8 +218,9 @@ def _next_block(market: Market, rows: RowMarks, row: int) -> float:
     """Pick the row's most promising block not yet seen. Returns the least distance it can give."""
     bounds, seen, best, chosen = market.bound[row], rows.seen[row], -np.inf, 0
     for block in range(len(bounds)):
-        if bounds[block] > best and not seen >> block & 1:
-            best, chosen = bounds[block], block
+        bound = bounds[block]
+        bound = -np.inf if seen >> block & 1 else bound
+        best, chosen = larger(best, bound), block if bound > best else chosen
     rows.block[row] = chosen
     return float(rows.offset[row] - best)
 
@@ -177,59 +229,48 @@ def _next_block(market: Market, rows: RowMarks, row: int) -> float:
 def _least(values: Floats) -> int:
     chosen, least = 0, np.inf
     for i in range(len(values)):
-        if values[i] < least:
-            chosen, least = i, values[i]
+        least, chosen = smaller(least, values[i]), i if values[i] < least else chosen
     return chosen
 
 
 @inlined
 def _relax(
-    market: Market,
-    columns: ColumnMarks,
-    row: int,
-    offset: float,
-    block: int,
-    goal: int,
-    least_rent: float,
-) -> tuple[int, float]:
-    """Reach a block's columns from a row whose profits are in the scratch.
-
-    Returns the nearest goal so far, and the row's highest profit less rent in the block.
-    """
+    market: Market, columns: ColumnMarks, row: int, offset: float, block: int, profits: Floats
+) -> float:
+    """Reach a block's columns from a row. Returns the least distance of a goal among them."""
     first, last = block_range(market, block)
-    best, nearest = -np.inf, columns.nearest[block]
-    for column in range(first, last):
-        net = market.scratch[column] - market.rent[column]
-        best = net if net > best else best
-        distance = offset - net
-        if distance < columns.distance[column]:
-            columns.distance[column], columns.row[column] = distance, row
-            columns.profit[column] = market.scratch[column]
-            nearest = distance if distance < nearest else nearest
-            is_goal = market.vacancy[column] > 0 and market.rent[column] > least_rent
-            if is_goal and (goal == NONE or distance < columns.distance[goal]):
-                goal = column
-    columns.nearest[block] = nearest
-    return goal, best
+    rent, is_passed = market.rent[first:last], columns.is_passed[first:last]
+    distance, came_from = columns.distance[first:last], columns.row[first:last]
+    is_no_goal = columns.is_no_goal[first:last]
+    best, nearest, to_goal = -np.inf, np.inf, np.inf
+    for j in range(len(rent)):
+        net, old, old_row = profits[j] - rent[j], distance[j], came_from[j]
+        new = smaller(offset - net + is_passed[j], old)
+        distance[j], came_from[j] = new, row if new < old else old_row
+        best, nearest = larger(best, net), smaller(nearest, new)
+        to_goal = smaller(to_goal, new + is_no_goal[j])
+    market.bound[row, block], columns.nearest[block] = best, nearest
+    return to_goal
 
 
 @inlined
 def _pass_nearest(market: Market, columns: ColumnMarks, block: int) -> int:
     """Mark the block's nearest column as passed, and return it."""
-    first, last = block_range(market, block)
-    chosen, runner_up = NONE, np.inf
-    for column in range(first, last):
-        distance = columns.distance[column]
-        if distance == columns.nearest[block] and chosen == NONE:
-            chosen = column
-        elif _PASSED < distance < runner_up:
-            runner_up = distance
-    columns.distance[chosen], columns.nearest[block] = _PASSED, runner_up
-    return chosen
+    column, last = block_range(market, block)
+    distance, nearest = columns.distance[column:last], np.inf
+    while columns.distance[column] != columns.nearest[block]:
+        column += 1
+    columns.distance[column] = columns.is_passed[column] = np.inf
+    for j in range(len(distance)):
+        nearest = smaller(nearest, distance[j])
+    columns.nearest[block] = nearest
+    return column
 
 
 @inner_loop
-def _shift(market: Market, rows: RowMarks, columns: ColumnMarks, source: int, goal: int) -> None:
+def _shift(
+    market: Market, rows: RowMarks, columns: ColumnMarks, source: int, goal: int, price: float
+) -> None:
     """Move as many subcarriers as the path allows, each to the next column along it."""
     holdings, size, column = market.holdings, market.vacancy[goal], goal
     while columns.row[column] != source:
@@ -241,6 +282,7 @@ def _shift(market: Market, rows: RowMarks, columns: ColumnMarks, source: int, go
         size = min(size, market.waiting[source])
         market.waiting[source] -= size
     market.vacancy[goal] -= size
+    columns.is_no_goal[goal] = 0.0 if market.vacancy[goal] else np.inf
 
     column = goal
     while columns.row[column] != _NOBODY:
@@ -248,7 +290,14 @@ def _shift(market: Market, rows: RowMarks, columns: ColumnMarks, source: int, go
         if row != source:
             holdings.size[rows.holding[row]] -= size
             drop_empty(holdings, rows.column[row])
-        hold(holdings, row, column, size, columns.profit[column], market.row_size[row] == size)
+        hold(
+            holdings,
+            row,
+            column,
+            size,
+            profit_of(market, row, column, price),
+            market.tariff.rows.size[row] == size,
+        )
         if row == source:
             break
         column = rows.column[row]

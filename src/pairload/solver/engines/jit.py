@@ -12,7 +12,7 @@ from typing import Any, ParamSpec, TypeVar, cast
 
 import numba
 from numba.core import event
-from numba.extending import overload
+from numba.extending import intrinsic, overload
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
@@ -36,9 +36,19 @@ def inlined(function: Callable[Arguments, Result]) -> Callable[Arguments, Result
     return _callee(function, _nrt=False, forceinline=True)
 
 
-def reduction(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
-    """The same for a maximum over values without NaN, which may then use vector instructions."""
-    return _callee(function, _nrt=False, fastmath={"nnan", "nsz"})
+def _extreme(comparison: str) -> Callable[[float, float], float]:
+    def generate(context: Any, code: Any, signature: Any, pair: Any) -> Any:
+        flags = ("nnan", "nsz")
+        return code.select(code.fcmp_ordered(comparison, *pair, flags=flags), *pair, flags=flags)
+
+    def declare(context: Any, first: Any, second: Any) -> Any:
+        return numba.float64(numba.float64, numba.float64), generate
+
+    return cast(Callable[[float, float], float], intrinsic(declare))
+
+
+#: ``max`` and ``min`` for values that are never NaN. Unlike those, they let a loop use vectors.
+larger, smaller = _extreme(">"), _extreme("<")
 
 
 def by_class(declaration: Callable[Arguments, Result]) -> Callable[Arguments, Result]:

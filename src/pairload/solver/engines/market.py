@@ -5,7 +5,7 @@ optimal when every row holds only columns with its highest profit less rent, and
 vacancy charges more than the idle column: an extra, last one that stands for silence.
 
 No matrix of profits is kept. The columns are cut into a few dozen blocks, and each row keeps a
-bound on its profit less rent in each block. Rents only rise, so the bounds stay true.
+bound on its profit less rent in each block. At one price rents only rise, so bounds stay true.
 """
 
 from typing import NamedTuple
@@ -14,13 +14,14 @@ import numpy as np
 
 from pairload.model.arrays import Floats, Ints
 from pairload.solver.engines.contract import filled, filled_indices, indices, total
-from pairload.solver.engines.jit import compiled, inlined, inner_loop, reduction
+from pairload.solver.engines.jit import compiled, inlined, inner_loop, larger
 from pairload.solver.engines.tariff import Tariff, offer
 
 NONE = -1
 ANY_MODE = 0
 
 _MOST_BLOCKS = 62  # a set of blocks fits in one integer
+_MOST_MEMO = 2**22  # profits
 
 
 class Holdings(NamedTuple):
@@ -38,7 +39,6 @@ class Market(NamedTuple):
 
     tariff: Tariff
     bits: Ints
-    row_size: Ints
     only_mode: Ints  # [row]: the one mode that it must use, or ANY_MODE
     waiting: Ints  # [row]: its subcarriers that hold no column yet
     vacancy: Ints  # [column]
@@ -47,11 +47,14 @@ class Market(NamedTuple):
     bound: Floats  # [row, block]
     holdings: Holdings
     scratch: Floats  # [column]
+    memo: Floats  # [slot, column of a block]: profits that were looked at lately,
+    memo_of: Ints  # [slot]: and for which row and block
 
 
 @compiled
-def new_market(tariff: Tariff, bits: Ints, row_size: Ints, only_mode: Ints) -> Market:
+def new_market(tariff: Tariff, bits: Ints, only_mode: Ints) -> Market:
     """A market in which every row waits, every rent is zero, and no bound is set."""
+    row_size = tariff.rows.size
     columns, paths = len(tariff.columns.size) + 1, total(row_size)
     waiting, vacancy = indices(len(row_size)), filled_indices(columns, paths + 1)
     for row in range(len(row_size)):
@@ -71,35 +74,60 @@ def new_market(tariff: Tariff, bits: Ints, row_size: Ints, only_mode: Ints) -> M
     for holding in range(room):
         holdings.next[holding] = holding + 1
 
-    width = 32 * (1 + columns // (32 * _MOST_BLOCKS))
+    width = min(64 * (1 + columns // (64 * _MOST_BLOCKS)), columns)
     bound = np.empty((len(row_size), (columns + width - 1) // width))
-    rent, scratch = filled(columns, 0.0), np.empty(columns)
+    slots = min(bound.size, _MOST_MEMO // width)
     return Market(
-        tariff, bits, row_size, only_mode, waiting, vacancy, rent, width, bound, holdings, scratch
+        tariff,
+        bits,
+        only_mode,
+        waiting,
+        vacancy,
+        filled(columns, 0.0),
+        width,
+        bound,
+        holdings,
+        np.empty(columns),
+        np.empty((slots, width)),
+        filled_indices(slots, NONE),
     )
 
 
 @inner_loop
-def find_profits(market: Market, row: int, price: float, first: int, last: int) -> None:
-    """Write the row's profits on the columns from ``first`` to before ``last`` to the scratch."""
-    only, idle = market.only_mode[row], len(market.rent) - 1
-    profits = market.scratch[first : min(last, idle)]
+def find_profits(market: Market, row: int, price: float, first: int, profits: Floats) -> None:
+    """Fill in the row's profits on the columns from ``first`` on."""
+    only, real = market.only_mode[row], profits[: len(market.rent) - 1 - first]
     for j in range(len(profits)):
         profits[j] = -np.inf
     for mode in range(max(only, 1), len(market.bits) if only == ANY_MODE else only + 1):
-        offer(market.tariff, row, mode, price * market.bits[mode], first, profits)
-    market.scratch[idle] = 0.0 if only == ANY_MODE else -np.inf
+        offer(market.tariff, row, mode, price * market.bits[mode], first, real)
+    if only == ANY_MODE and len(real) < len(profits):
+        profits[-1] = 0.0
 
 
 @inner_loop
 def find_profits_in(
-    market: Market, row: int, mode: int, earned: float, first: int, last: int
+    tariff: Tariff, row: int, mode: int, earned: float, first: int, profits: Floats
 ) -> None:
     """The same in one mode, and not for the idle column."""
-    profits = market.scratch[first:last]
     for j in range(len(profits)):
         profits[j] = -np.inf
-    offer(market.tariff, row, mode, earned, first, profits)
+    offer(tariff, row, mode, earned, first, profits)
+
+
+@inlined
+def memo_slot(market: Market, row: int, block: int, price: float) -> int:
+    """The slot of the memo that holds the row's profits on a block, filled if need be."""
+    (rows, blocks), slots = market.bound.shape, len(market.memo_of)
+    slot = key = row * blocks + block
+    if slots < rows * blocks:
+        slots_each = max(slots // rows, 1)
+        slot = (row * slots_each + block % slots_each) % slots
+    if market.memo_of[slot] != key:
+        first, last = block_range(market, block)
+        market.memo_of[slot] = key
+        find_profits(market, row, price, first, market.memo[slot][: last - first])
+    return int(slot)
 
 
 @inlined
@@ -109,19 +137,26 @@ def block_range(market: Market, block: int) -> tuple[int, int]:
     return first, min(first + market.block_width, len(market.rent))
 
 
-@reduction
+@inlined
 def best_net(profits: Floats, rents: Floats) -> float:
     """The highest profit less rent."""
     best = -np.inf
-    for j in range(len(profits)):
-        best = max(best, profits[j] - rents[j])
+    for j in range(len(rents)):
+        best = larger(best, profits[j] - rents[j])
     return best
+
+
+@inlined
+def profit_of(market: Market, row: int, column: int, price: float) -> float:
+    """One profit, by way of its block."""
+    block = column // market.block_width
+    return float(market.memo[memo_slot(market, row, block, price), column % market.block_width])
 
 
 @inner_loop
 def set_bounds(market: Market, row: int, price: float) -> None:
     """Make all of a row's bounds exact."""
-    find_profits(market, row, price, 0, len(market.rent))
+    find_profits(market, row, price, 0, market.scratch)
     for block in range(market.bound.shape[1]):
         first, last = block_range(market, block)
         market.bound[row, block] = best_net(market.scratch[first:last], market.rent[first:last])
@@ -133,8 +168,8 @@ def can_beat(market: Market, row: int, price: float, net: float) -> bool:
     for block in range(market.bound.shape[1]):
         if market.bound[row, block] > net:
             first, last = block_range(market, block)
-            find_profits(market, row, price, first, last)
-            market.bound[row, block] = best_net(market.scratch[first:last], market.rent[first:last])
+            profits = market.memo[memo_slot(market, row, block, price)]
+            market.bound[row, block] = best_net(profits, market.rent[first:last])
             if market.bound[row, block] > net:
                 return True
     return False

@@ -37,7 +37,8 @@ ABANDONED = 3  # by Ctrl-C, or after too many prices
 
 _COARSEST = 16  # subcarriers
 _MOST_PRICES = 1000
-_LARGEST_STEP = 50.0  # in the logarithm of the price
+_LIMP = 1e-3  # a stiffness
+_LARGE_STEP, _LARGEST_STEP = 5.0, 50.0  # in the logarithm of the price
 #: At a price above this many times a point's power, rounding may have hidden a cheaper point.
 _BLURRED = 64.0
 
@@ -76,7 +77,8 @@ def search(
             return engine, found
         price, stiffness = found.price, found.stiffness
         if found.upper.power == np.inf and found.lower.price < price:
-            price = settle(engine, found.lower.price, stop).price  # a higher price told nothing
+            # A higher price told nothing, so the next level may as well try the highest at once.
+            price, stiffness = settle(engine, found.lower.price, stop).price, _LIMP
         stride //= 2
         coarse = engine
         engine = build(builder, classes(rows, problem, stride), classes(columns, problem, stride))
@@ -112,7 +114,7 @@ def top_price(engine: Engine) -> float:
 def _bracket(engine: Engine, goal: Goal, price: float, stiffness: float, stop: Bools) -> Bracket:
     lower, upper = Point(-1, 0.0, 0.0, empty_paths(0)), Point(0, np.inf, np.inf, empty_paths(0))
     step, ceiling, ending = 0.0, np.inf, ABANDONED
-    for attempt in range(_MOST_PRICES):
+    for _ in range(_MOST_PRICES):
         point = settle(engine, price, stop)
         on_chord = lower.bits >= 0 and upper.power < np.inf
         is_new = not on_chord or is_below_chord(point, lower, upper)
@@ -144,9 +146,10 @@ def _bracket(engine: Engine, goal: Goal, price: float, stiffness: float, stop: B
         if upper.power < np.inf:
             price = max(price * math.exp(-step), 1e-300)
         else:
-            if attempt == 4:
+            enough = 2 * (goal.limit - point.power)  # a price that proves this point, if it stays
+            if step > _LARGE_STEP and ceiling == np.inf and enough > 1e6 * price:
                 ceiling = top_price(engine)
-            price = min(price * math.exp(step), max(ceiling, price), 1e300)
+            price = max(min(price * math.exp(step), enough, ceiling, 1e300), price)
     return Bracket(lower, upper, point.price, ending, stiffness)
 
 

@@ -36,6 +36,7 @@ class SortedEngine(NamedTuple):
 
     def inherit(self, coarse: "SortedEngine", price: float) -> None:
         """Nothing but the price is worth inheriting."""
+        return
 
     def settle(self, price: float, stop: Bools) -> Point:
         paths = empty_paths(len(self.row_size))

@@ -12,43 +12,58 @@ from pairload.model.arrays import Floats
 from pairload.model.costs import Formula
 from pairload.model.limits import EDGE
 from pairload.solver.engines.contract import Classes
-from pairload.solver.engines.jit import inlined, inner_loop
+from pairload.solver.engines.jit import compiled, inlined, inner_loop, larger, smaller
 
 _DECODE, _AMPLIFY_ONE = int(Formula.DECODE), int(Formula.AMPLIFY_ONE)
 _AMPLIFY_BOTH, _TABLE = int(Formula.AMPLIFY_BOTH), int(Formula.TABLE)
 
 
-class Tariff(NamedTuple):
-    """The costs of one problem. Where one node's power is fixed, its hop is the rows."""
+class Rule(NamedTuple):
+    """How costs follow from a row and a column. A node whose power is fixed has the rows."""
 
     formula: int
     is_capped: bool
     thresholds: Floats
     table: Floats  # [row weight, mode - 1, column weight], for the formula of that name
-    row_weight: Floats
-    row_reach: Floats
+
+
+class Tariff(NamedTuple):
+    """The costs of one problem."""
+
+    rule: Rule
+    rows: Classes
     columns: Classes
     column_root: Floats  # of the weight
+
+
+@compiled
+def new_tariff(rule: Rule, rows: Classes, columns: Classes) -> Tariff:
+    """The costs among these rows and columns."""
+    roots = np.empty(len(columns.weight))
+    for column in range(len(roots)):
+        roots[column] = math.sqrt(columns.weight[column])
+    return Tariff(rule, rows, columns, roots)
 
 
 @inlined
 def offer(tariff: Tariff, row: int, mode: int, earned: float, first: int, best: Floats) -> None:
     """Raise each ``best[j]`` to ``earned`` less the power of the path to column ``first + j``."""
-    need, weight, reach = tariff.thresholds[mode], tariff.row_weight[row], tariff.row_reach[row]
+    rule, weight, reach = tariff.rule, tariff.rows.weight[row], tariff.rows.reach[row]
+    need = rule.thresholds[mode]
     last = first + len(best)
     weights, reaches = tariff.columns.weight[first:last], tariff.columns.reach[first:last]
     roots = tariff.column_root[first:last]
-    if tariff.formula == _TABLE:
-        powers = tariff.table[int(weight), mode - 1]
+    if rule.formula == _TABLE:
+        powers = rule.table[int(weight), mode - 1]
         for j in range(len(best)):
-            best[j] = _larger(best[j], earned - powers[int(weights[j])])
+            best[j] = larger(best[j], earned - powers[int(weights[j])])
         return
 
     # Unless a cap clamps a split, power is own + level·weight + shared·√weight of the column.
     own, level, shared, least_reach = need * weight, need, 0.0, need * (1 - EDGE)
-    if tariff.formula == _DECODE:
+    if rule.formula == _DECODE:
         allowed = reach >= least_reach
-    elif tariff.formula == _AMPLIFY_ONE:
+    elif rule.formula == _AMPLIFY_ONE:
         allowed = reach > need * (1 + EDGE)
         level = least_reach = need * ((1 + reach) / (reach - need))
     else:
@@ -56,12 +71,12 @@ def offer(tariff: Tariff, row: int, mode: int, earned: float, first: int, best: 
         shared = 2 * math.sqrt(need * (need + 1)) * math.sqrt(weight)
     if not allowed:
         return
-    if tariff.formula == _AMPLIFY_BOTH and tariff.is_capped:
+    if rule.formula == _AMPLIFY_BOTH and rule.is_capped:
         _offer_clamped(need, weight, reach, weights, roots, reaches, earned, best)
         return
     for j in range(len(best)):
         profit = earned - (own + level * weights[j] + shared * roots[j])
-        best[j] = _larger(best[j], profit if reaches[j] >= least_reach else -np.inf)
+        best[j] = larger(best[j], profit if reaches[j] >= least_reach else -np.inf)
 
 
 @inner_loop
@@ -78,15 +93,8 @@ def _offer_clamped(
     product, most = need * (need + 1), reach - need
     scale = math.sqrt(product) / math.sqrt(weight)
     for j in range(len(best)):
-        least = product / (reaches[j] - need)
-        margin = _larger(scale * roots[j], least)
-        margin = most if most < margin else margin
+        least = product / larger(reaches[j] - need, 0.0)
+        margin = smaller(larger(scale * roots[j], least), most)
         profit = earned - ((need + margin) * weight + (need + product / margin) * weights[j])
         allowed = (reaches[j] > need * (1 + 2 * EDGE)) & (least <= most)
-        best[j] = _larger(best[j], profit if allowed else -np.inf)
-
-
-@inlined
-def _larger(first: float, second: float) -> float:
-    """``max`` without its care for NaN, which would keep the loops from using vectors."""
-    return second if second > first else first
+        best[j] = larger(best[j], profit if allowed else -np.inf)
