@@ -72,7 +72,21 @@ def _ranked(costs: Costs, hop: Hop, reach: Floats) -> Ints:
         return np.tile(np.arange(reach.shape[1]), (len(reach), 1))
     if hop.cap is not None and costs.structure is Structure.GENERAL:
         return np.ascontiguousarray(np.argsort(_interleaved(hop.gain) | _interleaved(reach) << 1))
-    return np.ascontiguousarray(np.argsort(-(hop.gain if hop.fixed is None else reach)))
+    return _falling_order(np.ascontiguousarray(hop.gain if hop.fixed is None else reach))
+
+
+def _falling_order(values: Floats) -> Ints:
+    """``argsort(-values)``, by way of a plain sort where that is several times faster."""
+    width = values.shape[1]
+    if len(values) > 1 or width < 2048:
+        return (-values).argsort()
+    # Floats of one sign sort as their bit patterns do, and the last bits can carry the index.
+    index_bits = (1 << width.bit_length()) - 1
+    order = np.sort(~values[0].view(np.int64) & ~index_bits | np.arange(width)) & index_bits
+    nearly = values[0].take(order)
+    if (nearly[1:] > nearly[:-1]).any():
+        order = order[np.argsort(-nearly, kind="stable")]
+    return order[None]
 
 
 def _interleaved(values: Floats) -> Ints:

@@ -1,4 +1,4 @@
-"""The proven optimum for either objective: the price search, then gap closing where it is needed."""
+"""The proven optimum for either objective: the price search, then gap closing if it is needed."""
 
 import numpy as np
 
@@ -9,13 +9,15 @@ from pairload.model.solution import Solution
 from pairload.solver import layout
 from pairload.solver.closing import Gap
 from pairload.solver.engines import calls
-from pairload.solver.engines.search import ABANDONED, GAP, NO_TARGET
+from pairload.solver.engines.search import GAP, NO_TARGET
 from pairload.solver.patience import Patience
+
+_BOUNDLESS = 1e250  # more power than any link within the limits can use
 
 
 def most_bits(costs: Costs, budgets: Floats, seconds: float, stop: Bools) -> Solution:
     """The most bits within each problem's budget. ``seconds`` bounds each one's gap closing."""
-    power_limits = np.minimum(budgets, 1e308) * (1 + limits.OVERDRAFT)
+    power_limits = np.where(budgets < _BOUNDLESS, budgets, np.inf) * (1 + limits.OVERDRAFT)
     return _solve(costs, power_limits, np.full(len(budgets), NO_TARGET), seconds, stop)
 
 
@@ -49,23 +51,22 @@ def _solve_directly(
     step, problem = layout.bit_step(costs), -1
     proven, searched = np.ones(costs.problems, np.bool_), np.zeros(costs.problems, np.bool_)
     open_bounds: dict[int, float] = {}
-    while problem + 1 < costs.problems:
-        problem, engine, found = calls.solve_from(builder, batch, problem + 1, stop)
+    while paused := calls.solve_from(builder, batch, problem + 1, False, stop):
+        problem, engine, found = paused
         if stop[0]:
             raise KeyboardInterrupt
-        if found.ending == ABANDONED:
+        if found.ending != GAP:
             raise ArithmeticError("the price search did not end; please report this input")
-        if found.ending == GAP:
-            gap = Gap(engine, found.lower, found.upper, found.price, Patience(seconds, stop))
-            if targets[problem] == NO_TARGET:
-                point, most = gap.most_bits(power_limits[problem])
-                is_proven, bound = most == point.bits, float(most * step)
-            else:
-                point, bound = gap.least_power(int(targets[problem]))
-                is_proven = bound >= point.power
-            calls.write_point(batch, problem, point, engine.row_size, engine.column_size)
-            proven[problem], searched[problem] = is_proven, gap.searched
-            open_bounds[problem] = bound
+        gap = Gap(engine, found.lower, found.upper, found.price, Patience(seconds, stop))
+        if targets[problem] == NO_TARGET:
+            point, most = gap.most_bits(power_limits[problem])
+            is_proven, bound = most == point.bits, float(most * step)
+        else:
+            point, bound = gap.least_power(int(targets[problem]))
+            is_proven = bound >= point.power
+        calls.write_point(batch, problem, point, engine.row_size, engine.column_size)
+        proven[problem], searched[problem] = is_proven, gap.searched
+        open_bounds[problem] = bound
 
     # The bound of a proven least power is that power itself, which the caller sums.
     bounds = batch.bits * float(step)

@@ -24,7 +24,7 @@ def staircase(costs: Costs, seconds: float, stop: Bools) -> tuple[Floats, Floats
         by_pair = costs.power(0, m, n, np.arange(len(costs.bits)))
         power = bound = _knapsack(by_pair, (costs.bits // step).tolist(), stop)
     else:
-        _, engine, found = calls.solve_from(builder, batch, 0, stop)
+        _, engine, found = calls.solve_from(builder, batch, 0, True, stop)  # type: ignore[misc]
         power, bound = _climb(engine, found.lower, Patience(seconds, stop))
     power = np.minimum.accumulate(power[::-1])[::-1]
     bound = np.minimum(np.maximum.accumulate(bound), power)

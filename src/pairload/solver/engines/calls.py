@@ -47,14 +47,14 @@ class Batch(NamedTuple):
 
 @entry_point
 def solve_from(
-    builder: Builder, batch: Batch, first: int, stop: Bools
-) -> tuple[int, Engine, Bracket]:
+    builder: Builder, batch: Batch, first: int, pause: bool, stop: Bools
+) -> tuple[int, Engine, Bracket] | None:
     """Answer problems from ``first`` on, until the last, or one that a price alone cannot prove.
 
-    Returns the last problem touched, with its engine and where its search ended.
+    Returns that one, with its engine and where its search ended. With ``pause``, it is the first.
     """
-    problem, rows, columns = first, batch.rows, batch.columns
-    while True:
+    rows, columns = batch.rows, batch.columns
+    for problem in range(first, len(batch.limits)):
         goal = Goal(batch.limits[problem], batch.targets[problem])
         engine, found = search(builder, rows, columns, problem, goal, stop)
         _write_potentials(batch, problem, engine, found)
@@ -65,10 +65,9 @@ def solve_from(
             point = again if again.power < point.power else point
         if not stop[0]:
             _write_point(batch, problem, point, engine.row_size, engine.column_size)
-        is_done = found.ending == PROVEN or found.ending == SATURATED
-        if not is_done or problem + 1 == len(batch.limits) or stop[0]:
+        if pause or stop[0] or not (found.ending == PROVEN or found.ending == SATURATED):
             return problem, engine, found
-        problem += 1
+    return None
 
 
 @entry_point

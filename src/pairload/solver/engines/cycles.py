@@ -16,8 +16,8 @@ from typing import NamedTuple
 import numpy as np
 
 from pairload.model.arrays import Bools, Floats, Ints
-from pairload.solver.engines.contract import ROUNDING, filled, filled_indices
-from pairload.solver.engines.jit import compiled, inner_loop
+from pairload.solver.engines.contract import ROUNDING, filled_indices, indices
+from pairload.solver.engines.jit import compiled, inlined, inner_loop
 
 _NO_CAUSE = -1
 
@@ -48,22 +48,22 @@ class Flow(NamedTuple):
 
 
 @compiled
-def new_flow(nodes: int, rows: int) -> Flow:
-    """A flow with no paths."""
+def new_flow(nodes: int, idle: Ints, surplus: Floats) -> Flow:
+    """A flow with no paths. Its counts are yet to be set."""
     return Flow(
         filled_indices(nodes, 0),
-        filled_indices(rows, 0),
-        filled_indices(nodes, 0),
-        filled(nodes, 0.0),
-        filled(nodes, 0.0),
-        filled(nodes, 0.0),
-        filled(rows, 0.0),
-        filled_indices(nodes + rows, 0),
-        filled_indices(nodes + rows, 0),
+        idle,
+        indices(nodes),
+        np.empty(nodes),
+        np.empty(nodes),
+        np.empty(nodes),
+        surplus,
+        indices(nodes + len(idle)),
+        indices(nodes + len(idle)),
     )
 
 
-@inner_loop
+@inlined
 def count_paths(line: Line, flow: Flow, node: int, above: int) -> None:
     """Record that ``above`` paths lie at or above ``node``."""
     length = line.level[node] - line.level[node - 1]
@@ -86,7 +86,7 @@ def cancel_all(line: Line, flow: Flow, price: float, top_bits: float, stop: Bool
             _forget(flow)  # values that have drifted this far would hide small savings
 
 
-@inner_loop
+@inlined
 def _forget(flow: Flow) -> None:
     for node in range(len(flow.value)):
         flow.value[node] = 0.0
@@ -96,7 +96,7 @@ def _forget(flow: Flow) -> None:
         flow.cause[vertex] = _NO_CAUSE
 
 
-@inner_loop
+@inlined
 def _sweep(line: Line, flow: Flow, price: float, tolerance: float) -> bool:
     """Relax every arc, up the line and down again. Returns whether any surplus fell."""
     value, surplus, cause, nodes = flow.value, flow.surplus, flow.cause, len(flow.value)
@@ -120,7 +120,7 @@ def _sweep(line: Line, flow: Flow, price: float, tolerance: float) -> bool:
     return changed
 
 
-@inner_loop
+@inlined
 def _relax_row(line: Line, flow: Flow, node: int, price: float, tolerance: float) -> bool:
     row, vertex = line.row[node], len(flow.value) + line.row[node]
     earned = price * line.bits[node]
@@ -133,7 +133,7 @@ def _relax_row(line: Line, flow: Flow, node: int, price: float, tolerance: float
     return False
 
 
-@inner_loop
+@inlined
 def _cancel_cycles(line: Line, flow: Flow, price: float, tolerance: float) -> tuple[int, int]:
     """Cancel every cycle of causes. Returns how many there were, and how many saved power."""
     cause, visit = flow.cause, flow.visit
@@ -148,15 +148,17 @@ def _cancel_cycles(line: Line, flow: Flow, price: float, tolerance: float) -> tu
         if vertex == _NO_CAUSE or visit[vertex] != start:
             continue
         found += 1
-        cancelled += _cycle_cost(line, flow, vertex, price) < -tolerance / 2
+        moved = False
         while _cycle_cost(line, flow, vertex, price) < -tolerance / 2:
             _move_around(line, flow, vertex)
+            moved = True
+        cancelled += moved
         while cause[vertex] != _NO_CAUSE:
             cause[vertex], vertex = _NO_CAUSE, cause[vertex]
     return found, cancelled
 
 
-@inner_loop
+@inlined
 def _cycle_cost(line: Line, flow: Flow, first: int, price: float) -> float:
     """The change in power − price·bits if one more path went around the cycle."""
     nodes, vertex = len(flow.value), first
@@ -180,7 +182,7 @@ def _cycle_cost(line: Line, flow: Flow, first: int, price: float) -> float:
             return power - price * bits
 
 
-@inner_loop
+@inlined
 def _move_around(line: Line, flow: Flow, first: int) -> None:
     nodes, vertex = len(flow.value), first
     while True:
@@ -198,7 +200,7 @@ def _move_around(line: Line, flow: Flow, first: int) -> None:
             return
 
 
-@inner_loop
+@inlined
 def _add_path(flow: Flow, row: int, node: int, change: int) -> None:
     if node:
         flow.load[node] += change

@@ -1,4 +1,4 @@
-"""How the engines are compiled and cached. All knowledge of Numba lives in this file."""
+"""How the engines are compiled and cached. Only this file and ``deferred`` know of Numba."""
 
 import hashlib
 import sys
@@ -14,11 +14,13 @@ import numba
 from numba.core import event
 from numba.extending import intrinsic, overload
 
+from pairload.solver.engines.deferred import DEFERRED
+
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
 
 _OPTIONS = {"nogil": True, "error_model": "numpy"}  # no fastmath: it breaks infinity
-_INNER = {**_OPTIONS, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+_INNER = {**_OPTIONS, **DEFERRED, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 
 
 def compiled(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:

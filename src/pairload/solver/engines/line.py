@@ -27,6 +27,9 @@ from pairload.solver.engines.contract import (
 )
 from pairload.solver.engines.cycles import Flow, Line, cancel_all, count_paths, new_flow
 from pairload.solver.engines.jit import compiled, inner_loop
+from pairload.solver.engines.shortlist import cancel_by_shortlist
+
+_SHORT = 2  # nodes for each row; a longer line is settled on a shortlist
 
 
 class LineEngine(NamedTuple):
@@ -59,7 +62,13 @@ class LineEngine(NamedTuple):
         _shed_overload(self.line, flow, self.row_size)
 
     def settle(self, price: float, stop: Bools) -> Point:
-        cancel_all(self.line, self.flow, price, float(self.bits[-1]), stop)
+        line, flow, top_bits = self.line, self.flow, float(self.bits[-1])
+        if len(line.level) > 1 and flow.above[1] == 0:
+            _guess(self, price)
+        if len(line.level) > _SHORT * len(self.row_size) + 32:
+            cancel_by_shortlist(line, flow, price, top_bits, stop)
+        else:
+            cancel_all(line, flow, price, top_bits, stop)
         return _paired(self, self.flow.load, price)
 
     def dearest(self) -> float:
@@ -134,7 +143,7 @@ class LineBuilder(NamedTuple):
                 weights[rank] = max(columns.weight[column], weights[rank - 1])
                 rank += 1
         line = Line(level, row, mode, bits, room, weights)
-        flow = new_flow(len(level), len(rows.size))
+        flow = new_flow(len(level), indices(len(rows.size)), np.empty(len(rows.size)))
         _shed_overload(line, flow, rows.size)
         return LineEngine(
             self.bits, rows.size, columns.size, columns.weight, columns.reach, node_of, line, flow
@@ -174,6 +183,22 @@ def _merged_levels(snrs: Floats, thresholds: Floats, highest: float) -> tuple[Fl
 @inner_loop
 def _level(snr: float, need: float) -> float:
     return need * ((1 + snr) / (snr - need))
+
+
+@inner_loop
+def _guess(engine: LineEngine, price: float) -> None:
+    """Start from silence with the heuristic: best with best, each pair in its best mode."""
+    line, modes, rank = engine.line, len(engine.bits), 0
+    for row in range(len(engine.row_size)):
+        for _ in range(min(engine.row_size[row], line.room[0] - rank)):
+            rank += 1
+            best_node, best = 0, 0.0
+            for node in engine.node_of[row * modes + 1 : (row + 1) * modes]:
+                profit = price * line.bits[node] - line.level[node] * line.weights[rank]
+                if profit > best:
+                    best_node, best = node, profit
+            engine.flow.load[best_node] += 1
+    _shed_overload(line, engine.flow, engine.row_size)
 
 
 @inner_loop

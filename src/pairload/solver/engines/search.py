@@ -68,7 +68,7 @@ def search(
     width, stride = min(rows.order.shape[1], columns.order.shape[1]), 1
     while width > _COARSEST * stride:
         stride *= 2
-    price, stiffness = goal.limit / width if 0 < goal.limit < np.inf else 1.0, 1.0
+    price, stiffness = goal.limit / width if 1e-250 < goal.limit < np.inf else 1.0, 1.0
     engine = build(builder, classes(rows, problem, stride), classes(columns, problem, stride))
     while True:
         target = goal.target if goal.target == NO_TARGET else goal.target // stride

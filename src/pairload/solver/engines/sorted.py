@@ -15,11 +15,12 @@ from pairload.solver.engines.contract import (
     add_exactly,
     empty_paths,
     filled,
+    filled_indices,
     first_paths,
     indices,
     put_path,
 )
-from pairload.solver.engines.jit import inner_loop
+from pairload.solver.engines.jit import compiled, inlined, inner_loop, larger, smaller
 
 
 class SortedEngine(NamedTuple):
@@ -39,12 +40,11 @@ class SortedEngine(NamedTuple):
         return
 
     def settle(self, price: float, stop: Bools) -> Point:
-        paths = empty_paths(len(self.row_size))
+        modes, paths = _best_modes(self, price, 0)[0], empty_paths(len(self.row_size))
         used, bits, power, lost = 0, 0, 0.0, 0.0
-        for pair in range(len(self.row_size)):
-            mode = _best_mode(self, pair, pair, price)[0]
+        for pair in range(len(modes)):
+            mode, size = modes[pair], self.row_size[pair]
             if mode > 0:
-                size = self.row_size[pair]
                 put_path(paths, used, pair, pair, mode, size)
                 used += 1
                 bits += size * self.bits[mode]
@@ -59,24 +59,22 @@ class SortedEngine(NamedTuple):
 
     def potentials(self, price: float) -> tuple[Floats, Floats]:
         """From the weakest pair up, a column charges what the next row would pay to have it."""
-        pairs = len(self.row_size)
-        rows, columns = np.empty(pairs), filled(pairs, 0.0)
-        own = 0.0
-        for pair in range(pairs - 1, -1, -1):
-            if pair + 1 < pairs:
-                envy = _best_mode(self, pair + 1, pair, price)[1] - own
-                columns[pair] = columns[pair + 1] + envy
-            own = _best_mode(self, pair, pair, price)[1]
-            rows[pair] = max(own - columns[pair], 0.0)
+        rows, envy = _best_modes(self, price, 0)[1], _best_modes(self, price, 1)[1]
+        columns = filled(len(rows), 0.0)
+        for pair in range(len(rows) - 2, -1, -1):
+            columns[pair] = columns[pair + 1] + (envy[pair] - rows[pair + 1])
+        for pair in range(len(rows)):
+            rows[pair] = max(rows[pair] - columns[pair], 0.0)
         return rows, columns
 
     def reduced_costs(self, price: float) -> Floats:
         """Only a row's own column need be tried, since some optimum always pairs best with best."""
-        reduced = np.empty((len(self.row_size), len(self.bits)))
-        for pair in range(len(self.row_size)):
-            best = _best_mode(self, pair, pair, price)[1]
+        best = _best_modes(self, price, 0)[1]
+        reduced = np.empty((len(best), len(self.bits)))
+        for pair in range(len(best)):
             for mode in range(len(self.bits)):
-                reduced[pair, mode] = best - (price * self.bits[mode] - _cost(self, pair, mode))
+                profit = price * self.bits[mode] - _cost(self, pair, mode)
+                reduced[pair, mode] = best[pair] - profit
         return reduced
 
     def pair(self, load: Ints, base: Point, stop: Bools) -> Point:
@@ -134,7 +132,7 @@ def _rest_of(classes: Classes, index: int, taken: int) -> tuple[int, float, floa
     return classes.size[index] - taken, classes.weight[index], classes.reach[index]
 
 
-@inner_loop
+@inlined
 def _cost(engine: SortedEngine, pair: int, mode: int) -> float:
     need = engine.thresholds[mode]
     if min(engine.row_reach[pair], engine.column_reach[pair]) < need * (1 - EDGE):
@@ -142,15 +140,20 @@ def _cost(engine: SortedEngine, pair: int, mode: int) -> float:
     return float(need * (engine.row_weight[pair] + engine.column_weight[pair]))
 
 
-@inner_loop
-def _best_mode(engine: SortedEngine, row: int, column: int, price: float) -> tuple[int, float]:
-    """The lowest of the modes with the most price·bits − power, and that profit."""
-    weight = engine.row_weight[row] + engine.column_weight[column]
-    reach = min(engine.row_reach[row], engine.column_reach[column])
-    best_mode, best = 0, 0.0
+@compiled
+def _best_modes(engine: SortedEngine, price: float, shift: int) -> tuple[Ints, Floats]:
+    """For each column and the row ``shift`` places weaker, the most price·bits − power.
+
+    The lowest mode that earns it comes first.
+    """
+    row_weight, row_reach = engine.row_weight[shift:], engine.row_reach[shift:]
+    modes, best = filled_indices(len(row_weight), 0), filled(len(row_weight), 0.0)
     for mode in range(1, len(engine.bits)):
-        need = engine.thresholds[mode]
-        profit = price * engine.bits[mode] - need * weight
-        if profit > best and reach >= need * (1 - EDGE):
-            best_mode, best = mode, profit
-    return best_mode, best
+        need, earned = engine.thresholds[mode], price * engine.bits[mode]
+        for pair in range(len(best)):
+            profit = earned - need * (row_weight[pair] + engine.column_weight[pair])
+            reach = smaller(row_reach[pair], engine.column_reach[pair])
+            old_mode, old = modes[pair], best[pair]
+            profit = profit if reach >= need * (1 - EDGE) else 0.0
+            modes[pair], best[pair] = mode if profit > old else old_mode, larger(old, profit)
+    return modes, best
