@@ -1,27 +1,30 @@
 """Close the gap between two neighbours on the hull that are more than one bit apart.
 
 Each step runs only if the one before leaves the question open: ties between the neighbours, then
-the few sets of moves whose reduced costs fit in the slack, then an integer programme.
+the few sets of moves whose reduced costs fit in the slack, a repair by dynamic programming, and
+at last an integer programme.
 """
 
 import math
+from collections.abc import Iterator
 from functools import cached_property
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
 
 from pairload.model.arrays import Ints
 from pairload.model.limits import POWER_TOLERANCE
-from pairload.solver import ties
+from pairload.solver import repair, ties
 from pairload.solver.engines import calls
 from pairload.solver.engines.contract import ROUNDING, Engine, Point
 from pairload.solver.moves import Moves
 from pairload.solver.networks import Duals
 from pairload.solver.patience import Patience
 
-# The integer programme takes over after this many steps of listing moves, or this many pairings.
-_MOST_STEPS = 30_000
-_MOST_PAIRINGS = 400
+# Listing sets of moves gives way to the next step after this many steps, or this many pairings.
+_MOST_STEPS = 10_000
+_MOST_PAIRINGS = 200
 
 
 class _Outcome(NamedTuple):
@@ -83,34 +86,43 @@ class Gap:
             return _Outcome(None, hull)
 
         origin = hull - self._noise(ceiling)  # so that rounding never rules a load out
-        wanted, best = target - base.bits, None
-        moves = Moves(
-            load, self._duals.reduced, self._engine.bits, self._price, wanted, ceiling - origin
-        )
-        for count, moved in enumerate(moves.loads(_MOST_STEPS)):
-            if (point := self._pair(moved, base)).power <= ceiling:
-                best, ceiling = point, _beating(point)
-                moves.slack = ceiling - origin
+        wanted, bits, best = target - base.bits, self._engine.bits, None
+        moves = Moves(load, self._duals.reduced, bits, self._price, wanted, ceiling - origin)
+        for candidate in self._candidates(moves, base, load, wanted):
+            if (point := self._pair(candidate, base)).power <= ceiling:
+                best, moves.slack = point, _beating(point) - origin
+                ceiling = _beating(point)
                 if any_will_do:
-                    return _Outcome(best, hull)
-            if count >= _MOST_PAIRINGS or self._patience.seconds_left <= 0:
-                break
-        if moves.is_exhausted:
-            return _Outcome(best, np.inf)
-
-        from pairload.solver import core  # loads SciPy, which is slow
-
-        floor = origin + moves.least_cost
-        problem = core.Core(
-            self._engine, self._duals, base, load, wanted, moves.allowances(), moves.slack
+                    break
+        return _Outcome(
+            best, np.inf if moves.is_exhausted else max(origin + moves.least_cost, hull)
         )
-        for moved, excess, is_final in problem.attempts(self._patience):
-            if moved is not None and (point := self._pair(moved, base)).power <= ceiling:
-                best, ceiling = point, _beating(point)
-            floor = np.inf if is_final else max(floor, origin + excess)
-            if floor > ceiling or (best is not None and any_will_do):
-                break
-        return _Outcome(best, max(floor, hull))
+
+    def _candidates(self, moves: Moves, base: Point, load: Ints, wanted: int) -> Iterator[Ints]:
+        """Loads to try, by ever stronger means, until ``moves`` is exhausted or time is up."""
+        for candidate in islice(moves.loads(_MOST_STEPS), _MOST_PAIRINGS):
+            yield candidate
+            if self._patience.seconds_left <= 0:
+                return
+        if moves.is_exhausted:
+            return
+
+        repaired, cost = repair.cheapest_load(load, moves.useful, self._price, wanted)
+        moves.least_cost = max(moves.least_cost, cost)
+        if repaired is not None:
+            yield repaired
+        if moves.is_exhausted:
+            return
+
+        from pairload.solver.core import Core  # loads SciPy, which is slow
+
+        core = Core(self._engine, self._duals, base, load, wanted, moves.allowances(), moves.slack)
+        for attempt in core.attempts(self._patience):
+            if attempt.load is not None:
+                yield attempt.load
+            moves.least_cost = np.inf if attempt.is_final else max(moves.least_cost, attempt.excess)
+            if moves.is_exhausted:
+                return
 
     def _on_hull(self, bits: int) -> tuple[Point, Ints]:
         """A point on the hull with nearly as many bits as given and no more, and its load."""

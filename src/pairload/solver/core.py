@@ -4,6 +4,7 @@ Its unknowns are changes from an allocation on the hull, and its costs are reduc
 the slack, so neither the size of the link nor the unit of power strains HiGHS's tolerances.
 """
 
+import atexit
 import threading
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -97,7 +98,8 @@ class Core:
         high[too_dear & (cost > 0)], low[too_dear & (cost < 0)], cost[too_dear] = 0.0, 0.0, 0.0
         return {
             "c": cost,
-            "integrality": np.arange(len(cost)) < len(options),
+            # Whole loads imply whole flows, but HiGHS prints debug lines on mixed programmes.
+            "integrality": np.ones(len(cost)),
             "bounds": optimize.Bounds(low, high),
             "constraints": optimize.LinearConstraint(matrix, totals, totals),
         }
@@ -115,4 +117,6 @@ def _run(programme: dict[str, Any], patience: Patience) -> Any:
     thread.start()
     while thread.is_alive() and not patience.stop[0] and patience.seconds_left > -0.25:
         thread.join(0.05)
+    if thread.is_alive() and not patience.stop[0]:
+        atexit.register(thread.join)  # HiGHS aborts a process that exits from under it
     return results[0] if results else None

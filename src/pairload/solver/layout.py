@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from pairload.model import limits
-from pairload.model.arrays import Floats, Ints
+from pairload.model.arrays import Bools, Floats, Ints
 from pairload.model.costs import Costs, Formula, Hop, Structure
 from pairload.model.table_costs import TableCosts
 from pairload.solver.engines.assignment import AssignmentBuilder
@@ -48,9 +48,13 @@ def batch_for(costs: Costs, power_limits: Floats, targets: Ints) -> Batch:
     rows = Side(*map(np.ascontiguousarray, terms[:2]), _ranked(costs, costs.hop1, terms[1]))
     columns = Side(*map(np.ascontiguousarray, terms[2:]), _ranked(costs, costs.hop2, terms[3]))
     shape = rows.order.shape
-    is_swapped = costs.formula is Formula.AMPLIFY_ONE and costs.hop2.fixed is not None
-    if is_swapped:
-        rows, columns = columns, rows
+    is_swapped = np.zeros(costs.problems, np.bool_)
+    if costs.formula is Formula.AMPLIFY_ONE and costs.hop2.fixed is not None:
+        is_swapped[:], rows, columns = True, columns, rows
+    elif costs.formula is Formula.AMPLIFY_BOTH and shape == columns.order.shape:
+        # Gap closing bounds costs row by row, which is tightest if the rows cost the most.
+        is_swapped = costs.hop1.gain.sum(axis=1) > costs.hop2.gain.sum(axis=1)
+        rows, columns = _either(is_swapped, columns, rows), _either(is_swapped, rows, columns)
     return Batch(
         rows,
         columns,
@@ -59,10 +63,16 @@ def batch_for(costs: Costs, power_limits: Floats, targets: Ints) -> Batch:
         targets,
         pairing=np.empty(shape, np.int64),
         mode=np.empty(shape, np.int64),
-        row_potential=np.empty(rows.order.shape),
-        column_potential=np.empty(columns.order.shape),
+        hop1_potential=np.empty(shape),
+        hop2_potential=np.empty(costs.hop2.gain.shape),
         bits_per_power=np.empty(costs.problems),
         bits=np.empty(costs.problems, np.int64),
+    )
+
+
+def _either(condition: Bools, if_true: Side, if_false: Side) -> Side:
+    return Side(
+        *(np.where(condition[:, None], *pair) for pair in zip(if_true, if_false, strict=True))
     )
 
 

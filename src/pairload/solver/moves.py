@@ -6,12 +6,23 @@ in it. So only a set of moves that is cheap enough in sum can be of use, and suc
 """
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
 from pairload.model.arrays import Floats, Ints
 
 _MOST_MOVES = 24  # in one set; what needs more is left to the core
+
+
+class MoveList(NamedTuple):
+    """Moves, the cheapest first."""
+
+    cost: Floats
+    gain: Ints  # in bits
+    row: Ints
+    old: Ints  # the mode
+    new: Ints
 
 
 class Moves:
@@ -24,7 +35,6 @@ class Moves:
         self, load: Ints, reduced: Floats, bits: Ints, price: float, wanted: int, slack: float
     ) -> None:
         self.slack = slack
-        self.is_exhausted = False
         self._base, self._wanted = load, wanted
         rows, modes = np.nonzero(load)
         group, new = np.nonzero(reduced[rows] <= slack)
@@ -37,16 +47,22 @@ class Moves:
         total = cost + self._finish[-1][self._reach + wanted - gain]
         order = np.flatnonzero(total <= slack)
         order = order[np.argsort(cost[order], kind="stable")]
-        self._moves = tuple(part[order] for part in (cost, gain, row, old, new, total))
+        self.useful = MoveList(cost[order], gain[order], row[order], old[order], new[order])
+        self._least_with = total[order]
 
-        #: No set of moves costs less.
+        #: No set that is yet to be tried costs less. Raise it if a better bound is known.
         self.least_cost = float(self._finish[-1][self._reach + wanted])
+
+    @property
+    def is_exhausted(self) -> bool:
+        """Whether no useful set is left."""
+        return self.least_cost > self.slack
 
     def allowances(self) -> Floats:
         """``[row, mode]``: the slack that is left for the pairing if a row uses that mode."""
-        _, _, row, _, new, total = self._moves
         allowance = np.where(self._base > 0, self.slack - self.least_cost, -np.inf)
-        np.maximum.at(allowance, (row, new), self.slack - total)
+        least_with = np.maximum(self._least_with, self.least_cost)
+        np.maximum.at(allowance, (self.useful.row, self.useful.new), self.slack - least_with)
         return allowance
 
     def loads(self, effort: int) -> Iterator[Ints]:
@@ -59,12 +75,12 @@ class Moves:
         self._tables = [table.tolist() for table in self._finish]
         for count in range(1, _MOST_MOVES + 1):
             self._needs_more = False
-            if self.least_cost <= self.slack:
+            if not self.is_exhausted:
                 yield from self._extend(0, count, self._wanted, 0.0)
             if self._effort < 0:
                 return
-            if not self._needs_more or self.least_cost > self.slack:
-                self.is_exhausted = True
+            if not self._needs_more:
+                self.least_cost = np.inf
                 return
 
     def _extend(self, first: int, count: int, wanted: int, spent: float) -> Iterator[Ints]:
@@ -96,9 +112,9 @@ class Moves:
 
     def _listed(self, first: int) -> Iterator[tuple[int, tuple[float, int, int, int, int]]]:
         """The moves as Python numbers, which are converted only when the search gets to them."""
-        for index in range(first, len(self._moves[0])):
+        for index in range(first, len(self.useful.cost)):
             if index == len(self._converted):
-                more = (part[index : 2 * index + 16].tolist() for part in self._moves[:5])
+                more = (part[index : 2 * index + 16].tolist() for part in self.useful)
                 self._converted.extend(zip(*more, strict=True))
             yield index, self._converted[index]
 

@@ -72,9 +72,7 @@ def _solve_directly(
     bounds = batch.bits * float(step)
     for problem, bound in open_bounds.items():
         bounds[problem] = bound
-    first, second = batch.row_potential, batch.column_potential
-    if batch.is_swapped:
-        first, second = second, first
+    first, second = batch.hop1_potential, batch.hop2_potential
     if step > 1:
         for in_steps in (first, second, batch.bits_per_power):
             in_steps *= step

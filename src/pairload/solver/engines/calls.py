@@ -34,13 +34,13 @@ class Batch(NamedTuple):
 
     rows: Side
     columns: Side
-    is_swapped: bool  # whether the rows are hop 2
+    is_swapped: Bools  # [problem]: whether the rows are hop 2
     limits: Floats  # [problem]
     targets: Ints  # [problem]
     pairing: Ints  # [problem, m]
     mode: Ints  # [problem, m]
-    row_potential: Floats  # [problem, subcarrier], in bits
-    column_potential: Floats
+    hop1_potential: Floats  # [problem, subcarrier], in bits
+    hop2_potential: Floats
     bits_per_power: Floats  # [problem]
     bits: Ints  # [problem]
 
@@ -109,11 +109,11 @@ def _write_potentials(batch: Batch, problem: int, engine: Engine, found: Bracket
     # On a saturated link power is free, so each row makes up for the dearest path.
     extra = dearest(engine) if found.ending == SATURATED else 0.0
     batch.bits_per_power[problem] = 0.0 if found.ending == SATURATED else 1 / found.price
-    row_order, column_order = batch.rows.order[problem], batch.columns.order[problem]
-    _spread(rows, extra, found.price, engine.row_size, row_order, batch.row_potential[problem])
-    _spread(
-        columns, 0.0, found.price, engine.column_size, column_order, batch.column_potential[problem]
-    )
+    by_row, by_column = batch.hop1_potential[problem], batch.hop2_potential[problem]
+    if batch.is_swapped[problem]:
+        by_row, by_column = by_column, by_row
+    _spread(rows, extra, found.price, engine.row_size, batch.rows.order[problem], by_row)
+    _spread(columns, 0.0, found.price, engine.column_size, batch.columns.order[problem], by_column)
 
 
 @inner_loop
@@ -133,7 +133,7 @@ def _write_point(batch: Batch, problem: int, point: Point, rows: Ints, columns: 
     """Turn paths among classes into paths among subcarriers, and pair the silent in order."""
     paths, hop1, hop2 = point.paths, batch.rows.order[problem], batch.columns.order[problem]
     next1, next2 = _starts(rows), _starts(columns)
-    if batch.is_swapped:
+    if batch.is_swapped[problem]:
         paths = Paths(paths.column, paths.row, paths.mode, paths.size)
         hop1, hop2, next1, next2 = hop2, hop1, next2, next1
     pairing, mode, taken = batch.pairing[problem], batch.mode[problem], indices(len(hop2))

@@ -27,6 +27,7 @@ from pairload.solver.engines.tariff import Tariff, new_tariff
 
 _REMEMBERED = 12  # prices
 _CLOSE = 1.05  # the ratio of two prices whose rents may be blended
+_NUDGE = 6.0  # a relative change in price of less than this over N moves only a few rows
 _SMALL = 24  # subcarriers or classes, few enough to start from any rents
 
 
@@ -92,7 +93,10 @@ def reprice(market: Market, history: History, price: float, stop: Bools) -> None
         market.memo_of[slot] = NONE
     is_between = below != NONE and above != NONE
     if is_between and history.price[above] <= _CLOSE * history.price[below]:
-        _blend(market, history, below, above, price)
+        share = (price - history.price[below]) / (history.price[above] - history.price[below])
+        _blend(market, history, below, above, share, price)
+    elif _is_smooth(market) and abs(price - history.price[0]) * len(market.rent) < _NUDGE * price:
+        _blend(market, history, 0, 0, 0.0, price)
     else:
         _start_from_coarser(market, price, stop)
     if not stop[0]:
@@ -100,8 +104,16 @@ def reprice(market: Market, history: History, price: float, stop: Bools) -> None
 
 
 @inner_loop
-def _blend(market: Market, history: History, below: int, above: int, price: float) -> None:
-    share = (price - history.price[below]) / (history.price[above] - history.price[below])
+def _is_smooth(market: Market) -> bool:
+    """Whether a formula gives the costs and no mask cuts them, so that rents bear a nudge."""
+    rule = market.tariff.rule
+    return not rule.is_capped and rule.table.size == 0 and len(market.rent) > _SMALL
+
+
+@inner_loop
+def _blend(
+    market: Market, history: History, below: int, above: int, share: float, price: float
+) -> None:
     largest_fall = 0.0
     for column in range(len(market.rent)):
         low, high = history.rent[below, column], history.rent[above, column]

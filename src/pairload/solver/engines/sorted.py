@@ -52,10 +52,10 @@ class SortedEngine(NamedTuple):
         return Point(bits, power + lost, price, first_paths(paths, used))
 
     def dearest(self) -> float:
-        weight = 0.0
+        row, column = 0.0, 0.0
         for pair in range(len(self.row_size)):
-            weight = max(weight, self.row_weight[pair] + self.column_weight[pair])
-        return float(weight * self.thresholds[-1])
+            row, column = max(row, self.row_weight[pair]), max(column, self.column_weight[pair])
+        return float((row + column) * self.thresholds[-1])
 
     def potentials(self, price: float) -> tuple[Floats, Floats]:
         """From the weakest pair up, a column charges what the next row would pay to have it."""
