@@ -36,7 +36,7 @@ def run_tasks(task: Callable[[int, Bools], None], count: int, threads: int) -> N
     the one with the lowest index is raised, whatever the number of threads.
     """
     stop = np.zeros(1, dtype=np.bool_)
-    if threads == 0:
+    if threads == 0 or (threads == 1 and threading.current_thread() is not threading.main_thread()):
         for index in range(count):
             task(index, stop)
         return
@@ -66,7 +66,8 @@ def run_tasks(task: Callable[[int, Bools], None], count: int, threads: int) -> N
 
 def solve_in_parts(costs: Costs, solve: PartSolver, threads: int) -> dict[str, Any]:
     """Solve a flat batch, and return those fields of its ``Allocation`` that the method decides."""
-    size = max(1, min(_PART_SUBCARRIERS // max(costs.widths), costs.problems // (4 * threads or 1)))
+    least_parts = 4 * threads if threads > 1 else 1  # so that no thread waits long for another
+    size = max(1, min(_PART_SUBCARRIERS // max(costs.widths), costs.problems // least_parts))
     count = max(1, -(-costs.problems // size))
     whole: dict[str, Any] = {}
     lock = threading.Lock()

@@ -130,8 +130,7 @@ def frontier(link: Link, modes: Modes, *, time_limit: float = DEFAULT_TIME_LIMIT
 def _seconds(time_limit: float) -> float:
     if type(time_limit) is float and time_limit >= 0:
         return time_limit
-    seconds = checks.real_number("time_limit", time_limit)
-    return float(checks.non_negative("time_limit", np.array(seconds)))
+    return checks.amount("time_limit", time_limit)
 
 
 def _is_quick(costs: Costs) -> bool:

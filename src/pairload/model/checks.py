@@ -55,6 +55,11 @@ def real_number(name: str, value: ArrayLike) -> float:
     return float(array)
 
 
+def amount(name: str, value: ArrayLike) -> float:
+    """Return one number that is zero or more; infinity passes."""
+    return float(non_negative(name, np.array(real_number(name, value))))
+
+
 def positive(name: str, value: ArrayLike) -> float:
     """Return one finite number above zero."""
     number = real_number(name, value)

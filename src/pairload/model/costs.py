@@ -7,6 +7,7 @@ axis of problems. Mode 0 is silence, and mode ``k`` is row ``k - 1`` of the user
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
 from enum import Enum, IntEnum, auto
+from functools import cached_property
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -44,6 +45,11 @@ class Hop:
         """The same hop for part of the batch."""
         fixed, cap = (None if part is None else part[problems] for part in (self.fixed, self.cap))
         return Hop(self.gain[problems], fixed, cap)
+
+    @property
+    def strength(self) -> Floats:
+        """What ranks the subcarriers: the gain, or the SNR where the power is fixed."""
+        return self.gain if self.fixed is None else self.reach
 
     @property
     def weight(self) -> Floats:
@@ -110,6 +116,11 @@ class Costs(ABC):
     def structure(self) -> Structure:
         """The most special structure that holds for every problem of the batch."""
         return Structure.GENERAL
+
+    @cached_property
+    def terms(self) -> tuple[Floats, Floats, Floats, Floats]:
+        """The weight and the reach of hop 1, then those of hop 2."""
+        return self.hop1.weight, self.hop1.reach, self.hop2.weight, self.hop2.reach
 
     def select(self, problems: slice | Ints) -> Self:
         """The same costs for part of the batch."""

@@ -74,4 +74,4 @@ def _best_by_halving(profit: _Profit) -> Floats:
 
 
 def _weakest_first(hop: Hop) -> Ints:
-    return np.argsort((hop.gain if hop.fixed is None else hop.reach)[0])
+    return np.argsort(hop.strength[0])

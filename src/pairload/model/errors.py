@@ -9,5 +9,9 @@ class InfeasibleError(ValueError):
     """No power carries the bits asked for. The message names the most that the link carries."""
 
 
+class MissingValueWarning(UserWarning):
+    """A file has empty or NaN cells, which were taken for null subcarriers."""
+
+
 class UnprovenWarning(UserWarning):
     """A search ended early, so the answer is valid but not proven to be the best."""

@@ -15,6 +15,8 @@ MAX_ASSIGNMENT_SUBCARRIERS = 2**16
 MAX_LINE_NODES = 2**25  # subcarriers times modes
 MAX_TABLE_ENTRIES = 2**27  # paths times modes, over the whole batch
 MAX_BATCH_SUBCARRIERS = 2**26  # problems times subcarriers
+MAX_FILE_BYTES = 2**28  # also once unpacked
+MAX_TEXT_BYTES = 2**26  # the same for text and spreadsheets, which are slower to read
 
 #: An SNR or a cap this close, relatively, to a threshold counts as equal to it. A trip through
 #: decibels or a change of units then cannot move a subcarrier across the threshold.

@@ -56,6 +56,14 @@ def path_costs(link: Link, modes: Modes, **others: Shape) -> tuple[Costs, Shape]
     return link._costs(bits, thresholds, batch), batch
 
 
+def single_costs(link: Link, modes: Modes, function: str) -> Costs:
+    """The costs of a link, for a ``function`` that takes no batch."""
+    costs, batch = path_costs(link, modes)
+    if batch:
+        raise InputError(f"{function} takes one problem, but the link is a batch of shape {batch}")
+    return costs
+
+
 class _Relay(Link):
     _one_node: ClassVar[Formula]
     _both_nodes: ClassVar[Formula]

@@ -56,11 +56,6 @@ class RelayCosts(Costs):
             snr = first / (1 + first + second) * second
         return snr >= self.thresholds[mode] * (1 - tolerance)
 
-    @cached_property
-    def terms(self) -> tuple[Floats, Floats, Floats, Floats]:
-        """The weight and the reach of hop 1, then those of hop 2."""
-        return self.hop1.weight, self.hop1.reach, self.hop2.weight, self.hop2.reach
-
     def _budgeted(
         self, problem: Ints | int, m: Ints, n: Ints, mode: Ints | int
     ) -> tuple[Floats, Floats]:

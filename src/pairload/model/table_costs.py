@@ -1,6 +1,7 @@
 """Costs that are looked up, not computed: those of ``TableLink`` and ``CustomLink``."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -23,6 +24,13 @@ class TableCosts(Costs):
     @property
     def has_gains(self) -> bool:
         return self.snr is not None
+
+    @cached_property
+    def terms(self) -> tuple[Floats, Floats, Floats, Floats]:
+        """Each subcarrier's index stands in for both, with the sheets' rows numbered through."""
+        first = (self.sheet[:, None] * self.table.shape[1] + self.row).astype(np.float64)
+        second = np.tile(self.column.astype(np.float64), (self.problems, 1))
+        return first, first, second, second
 
     def select(self, problems: slice | Ints) -> Self:
         return replace(super().select(problems), sheet=self.sheet[problems])

@@ -68,7 +68,8 @@ def verify(link: Link, modes: Modes, allocation: Allocation) -> Verification:
 
 def _verify_one(costs: Costs, answer: Allocation) -> Verification:
     faults = list(_malformed(costs, answer))
-    dual, gap, closed, claims = math.nan, math.nan, False, []
+    dual, gap, closed = math.nan, math.nan, False
+    claims: list[str] = []
     if not faults:
         faults = list(_unphysical(costs, answer))
         dual, claims = _dual_bound(costs, answer)
@@ -175,7 +176,7 @@ def _dual_bound(costs: Costs, answer: Allocation) -> tuple[float, list[str]]:
         for m in _first(needed > np.add(first, _TOLERANCE * costs.bits[-1]))
     ]
     surplus = math.fsum(np.maximum(first, needed)) + math.fsum(second)
-    if answer.budget is not None:
+    if answer.target_bits is None:
         return surplus + (price * answer.budget if price else 0.0), problems
     step = int(np.gcd.reduce(costs.bits))
     least_bits = -(-answer.target_bits // step) * step

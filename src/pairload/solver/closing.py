@@ -74,7 +74,7 @@ class Gap:
     def hull_points(self) -> Ints:
         """Bits in between that ties are known to reach, so that the hull's power is the least."""
         gains = [np.full(cycle.times, cycle.bits) for cycle in self._cycles]
-        return self._lower.bits + np.cumsum(np.concatenate([[0], *gains]))
+        return np.cumsum(np.concatenate([[self._lower.bits], *gains]))
 
     def _cheapest(self, target: int, ceiling: float, any_will_do: bool) -> _Outcome:
         """Look for at least ``target`` bits at a power of at most ``ceiling``."""

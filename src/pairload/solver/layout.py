@@ -7,6 +7,7 @@ import numpy as np
 from pairload.model import limits
 from pairload.model.arrays import Bools, Floats, Ints
 from pairload.model.costs import Costs, Formula, Hop, Structure
+from pairload.model.ordering import rough_order
 from pairload.model.table_costs import TableCosts
 from pairload.solver.engines.assignment import AssignmentBuilder
 from pairload.solver.engines.calls import Batch
@@ -39,14 +40,9 @@ def builder_for(costs: Costs) -> Builder:
 
 def batch_for(costs: Costs, power_limits: Floats, targets: Ints) -> Batch:
     """Rank both hops' subcarriers, and make room for the answers."""
-    if isinstance(costs, TableCosts):
-        first = (costs.sheet[:, None] * costs.table.shape[1] + costs.row).astype(np.float64)
-        second = np.tile(costs.column.astype(np.float64), (costs.problems, 1))
-        terms = first, first, second, second
-    else:
-        terms = costs.terms
-    rows = Side(*map(np.ascontiguousarray, terms[:2]), _ranked(costs, costs.hop1, terms[1]))
-    columns = Side(*map(np.ascontiguousarray, terms[2:]), _ranked(costs, costs.hop2, terms[3]))
+    weight1, reach1, weight2, reach2 = map(np.ascontiguousarray, costs.terms)
+    rows = Side(weight1, reach1, _ranked(costs, costs.hop1, reach1))
+    columns = Side(weight2, reach2, _ranked(costs, costs.hop2, reach2))
     shape = rows.order.shape
     is_swapped = np.zeros(costs.problems, np.bool_)
     if costs.formula is Formula.AMPLIFY_ONE and costs.hop2.fixed is not None:
@@ -90,9 +86,7 @@ def _falling_order(values: Floats) -> Ints:
     width = values.shape[1]
     if len(values) > 1 or width < 2048:
         return (-values).argsort()
-    # Floats of one sign sort as their bit patterns do, and the last bits can carry the index.
-    index_bits = (1 << width.bit_length()) - 1
-    order = np.sort(~values[0].view(np.int64) & ~index_bits | np.arange(width)) & index_bits
+    order = rough_order(values[0])[::-1].copy()
     nearly = values[0].take(order)
     if (nearly[1:] > nearly[:-1]).any():
         order = order[np.argsort(-nearly, kind="stable")]

@@ -31,8 +31,8 @@ class Arcs(NamedTuple):
 
     tail: Ints
     head: Ints
-    low: Floats
-    high: Floats
+    low: Ints
+    high: Ints
     cost: Floats
 
 
@@ -57,7 +57,8 @@ def network_of(
     allowed = allowance >= 0
     if isinstance(engine, AssignmentEngine):
         return _assignment(engine, duals, paths, allowance)
-    options = np.nonzero(allowed & (allowed.sum(axis=1) > 1)[:, None])
+    row, mode = np.nonzero(allowed & (allowed.sum(axis=1) > 1)[:, None])
+    options = row, mode
     if isinstance(engine, LineEngine):
         return _line(engine, duals, load, options, detail)
     entry = np.zeros(len(options[0]), np.int64)
@@ -92,9 +93,9 @@ def _line(
             rank = above + count if sign > 0 else above + 1 - count
             slope = line.weights.take(rank, mode="clip")
             step = np.add.reduceat(length * slope - rise, stops[:-1])
-            span = sign * (room - count + 1.0 if count == detail else np.ones(len(room)))
-            piece = top, top - 1, np.minimum(span, 0), np.maximum(span, 0), step
-            parts.append(Arcs(*(part[room >= count] for part in piece)))
+            span = sign * np.clip(room - count + 1, 0, room if count == detail else 1)
+            piece = Arcs(top, top - 1, np.minimum(span, 0), np.maximum(span, 0), step)
+            parts.append(Arcs._make(part[span != 0] for part in piece))
     return Network((row, mode), np.searchsorted(stops, node), cost, _joined(*parts), is_exact)
 
 
@@ -112,12 +113,14 @@ def _assignment(
 
     vertex = np.zeros(allowance.shape, np.int64)
     vertex[row, mode] = np.where(mode > 0, 1 + columns + np.arange(len(row)), 0)
-    used = np.bincount(paths.column, paths.size, minlength=columns)
+    used = np.bincount(paths.column, paths.size, minlength=columns).astype(np.int64)
     gained = Arcs(
-        vertex[cheap.row, cheap.mode], 1 + cheap.column, 0.0 * cheap.size, 1.0 * cheap.size, reduced
+        vertex[cheap.row, cheap.mode], 1 + cheap.column, 0 * cheap.size, cheap.size, reduced
     )
-    zero = np.zeros(len(paths.size))
-    lost = Arcs(vertex[paths.row, paths.mode], 1 + paths.column, -1.0 * paths.size, zero, zero)
+    zero = 0 * paths.size
+    lost = Arcs(
+        vertex[paths.row, paths.mode], 1 + paths.column, -paths.size, zero, zero.astype(float)
+    )
     leaving = Arcs(
         1 + np.arange(columns),
         np.zeros(columns, np.int64),
@@ -130,5 +133,5 @@ def _assignment(
 
 
 def _joined(*parts: Arcs) -> Arcs:
-    none = Arcs(*np.empty((2, 0), np.int64), *np.empty((3, 0)))
+    none = Arcs(*np.empty((5, 0), np.int64))
     return Arcs(*(np.concatenate(field) for field in zip(none, *parts, strict=True)))

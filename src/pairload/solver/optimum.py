@@ -69,7 +69,7 @@ def _solve_directly(
         open_bounds[problem] = bound
 
     # The bound of a proven least power is that power itself, which the caller sums.
-    bounds = batch.bits * float(step)
+    bounds = (batch.bits * step).astype(np.float64)
     for problem, bound in open_bounds.items():
         bounds[problem] = bound
     first, second = batch.hop1_potential, batch.hop2_potential

@@ -77,7 +77,7 @@ def clear(market: Market, price: float, stop: Bools) -> bool:
 
 @inner_loop
 def _mark_goals(market: Market, columns: ColumnMarks, least_rent: float) -> bool:
-    """A goal is a column with a vacancy and a rent above the least. Returns whether there is one."""
+    """A goal is a column with a vacancy and a rent above the least. Returns whether any is."""
     found = False
     for column in range(len(market.rent)):
         is_goal = market.vacancy[column] > 0 and market.rent[column] > least_rent
@@ -192,7 +192,7 @@ def _augment(
 
 @inner_loop
 def _reach_all(market: Market, columns: ColumnMarks) -> tuple[float, int]:
-    """Start from nobody, whose profit is zero everywhere. Returns the nearest goal and its block."""
+    """Start from nobody, whose profits are all zero. Returns the nearest goal and its block."""
     length, goal_block = np.inf, 0
     for column in range(len(market.rent)):
         rent, block = market.rent[column], column // market.block_width

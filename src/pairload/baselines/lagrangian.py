@@ -1,0 +1,78 @@
+"""The dual function of the paper's section IV, for one problem."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.optimize import linear_sum_assignment
+
+from pairload.model import limits
+from pairload.model.arrays import Floats, Ints
+from pairload.model.costs import Costs
+
+
+class Iterate(NamedTuple):
+    """The maximiser of the Lagrangian (10) at one λ."""
+
+    price: float
+    pairing: Ints
+    mode: Ints
+    bits: int  # (17)
+    power: float  # (18)
+    dual: float  # g(λ), (11)
+
+
+class Lagrangian:
+    """Holds the power that every mode needs on every path, (14)."""
+
+    def __init__(self, costs: Costs, budget: float) -> None:
+        self.budget, self._bits, self._pairs_freely = budget, costs.bits, costs.pairs_freely
+        m, n = np.arange(costs.widths[0])[:, None], np.arange(costs.widths[1])
+        n = n if costs.pairs_freely else m
+        entries = m.size * n.shape[-1] * len(costs.bits)
+        limits.require_at_most(
+            entries, limits.MAX_TABLE_ENTRIES, "paths times modes, for this method,"
+        )
+        self._power = np.array([costs.power(0, m, n, mode) for mode in range(len(costs.bits))])
+
+    @property
+    def highest_price(self) -> float:
+        """λ_max of Lemma 4: the most bits per power of any path that is not free."""
+        least = np.where(self._power > 0, self._power, np.inf).min(axis=(1, 2))
+        return float((self._bits / least).max())
+
+    def maximise(self, price: float) -> Iterate:
+        """Choose each path's mode, (13), and then the pairing, (15)."""
+        value, modes = self._path_values(price)
+        m, n = np.arange(len(value)), np.zeros(len(value), np.int64)
+        if self._pairs_freely:
+            m, n = linear_sum_assignment(value, maximize=True)
+        pairing, mode = np.full(len(value), -1), np.zeros(len(value), np.int64)
+        pairing[m], mode[m] = n if self._pairs_freely else m, modes[m, n]
+        bits, power = int(self._bits[mode].sum()), float(self._power[mode[m], m, n].sum())
+        return Iterate(
+            price, pairing, mode, bits, power, bits + (price and price * (self.budget - power))
+        )
+
+    def potentials(self, iterate: Iterate) -> tuple[Floats, Floats]:
+        """Duals of the pairing, which let ``verify`` recheck g(λ). SciPy does not return them."""
+        value = self._path_values(iterate.price)[0]
+        if not self._pairs_freely:
+            return value[:, 0], np.zeros(len(value))
+        m = np.flatnonzero(iterate.pairing >= 0)
+        n = iterate.pairing[m]
+        first, second = np.zeros(value.shape[0]), np.zeros(value.shape[1])
+        for _ in range(len(value) + 1):  # Bellman-Ford: raise each rent to the highest bid
+            first[m] = value[m, n] - second[n]
+            before, second = second, np.maximum(second, (value - first[:, None]).max(axis=0))
+            if (second - before).max() <= 1e-14:
+                break
+        return np.maximum((value - second).max(axis=1), 0.0), second
+
+    def _path_values(self, price: float) -> tuple[Floats, Ints]:
+        value, modes = np.zeros(self._power.shape[1:]), np.zeros(self._power.shape[1:], np.int64)
+        for mode in range(1, len(self._bits)):
+            with np.errstate(invalid="ignore", over="ignore"):  # a forbidden mode is never better
+                own = self._bits[mode] - price * self._power[mode]
+            is_better = own > value
+            value[is_better], modes[is_better] = own[is_better], mode
+        return value, modes

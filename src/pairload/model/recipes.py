@@ -1,0 +1,61 @@
+"""Links and mode tables by the short names that the command and study files use."""
+
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from pairload.model import checks
+from pairload.model.errors import InputError
+from pairload.model.links import AmplifyForward, DecodeForward, Link, SingleHop
+from pairload.model.modes import DEFAULT_BER, PRESETS, Modes
+
+RELAYS = ("af", "df", "none")
+LIMITS = ("relay", "source", "total")
+MODE_NAMES = ("qam", "shannon", "half-duplex", *PRESETS)
+DEFAULT_MAX_BITS = 10
+
+
+def named_link(
+    relay: str, limit: str, hop1: ArrayLike, hop2: ArrayLike | None, **powers: Any
+) -> Link:
+    """``powers`` are the link's own keywords. A node outside the budget sends 1 unless told."""
+    if relay == "none" or hop2 is None:
+        return SingleHop(hop1, cap=powers.get("source_cap"))
+    fixed = {"relay": "source_power", "source": "relay_power"}.get(limit)
+    if fixed and powers.get(fixed) is None:
+        powers[fixed] = 1.0
+    return (AmplifyForward if relay == "af" else DecodeForward)(hop1, hop2, **powers)
+
+
+def budgeted_subcarriers(relay: str, limit: str, widths: tuple[int, ...]) -> int:
+    """How many subcarriers the budget pays for, over both nodes."""
+    if relay == "none" or limit == "source":
+        return widths[0]
+    return widths[1] if limit == "relay" else sum(widths)
+
+
+def uses_gap(name: str) -> bool:
+    """Whether the named modes take ``gap_db``; the others take ``ber``."""
+    return name in ("shannon", "half-duplex")
+
+
+def named_modes(
+    name: str, *, max_bits: int | None = None, ber: float = DEFAULT_BER, gap_db: float = 0.0
+) -> Modes:
+    """One of ``MODE_NAMES``."""
+    if name in PRESETS:
+        return up_to(Modes.preset(name, ber=ber), max_bits)
+    most = DEFAULT_MAX_BITS if max_bits is None else checks.count("max_bits", max_bits)
+    if uses_gap(name):
+        return Modes.shannon(most, gap_db=gap_db, half_duplex=name == "half-duplex")
+    return Modes.qam(most, ber=ber)
+
+
+def up_to(modes: Modes, max_bits: int | None) -> Modes:
+    """The modes that carry no more than ``max_bits``."""
+    if max_bits is None:
+        return modes
+    kept = modes.bits <= max_bits
+    if not kept.any():
+        raise InputError(f"max_bits must be at least {modes.bits[0]} here, but it is {max_bits}")
+    return Modes(modes.bits[kept], modes.snr_db[kept])
