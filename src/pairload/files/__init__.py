@@ -1,0 +1,1 @@
+"""Reading channels and mode tables; writing and reading results."""

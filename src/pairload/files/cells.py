@@ -1,0 +1,70 @@
+"""Numbers as people and programs write them."""
+
+import math
+import re
+from collections.abc import Iterable
+from typing import Literal, TypeAlias
+
+DecimalMark: TypeAlias = Literal["point", "comma"]
+
+_MINUSES = dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\ufe63\uff0d", "-")
+_SPACES = dict.fromkeys("\xa0\u202f\u2009", " ")
+_INVISIBLE = dict.fromkeys("\u200b\u200e\u200f\ufeff", "")
+_TIDY = str.maketrans({**_MINUSES, **_SPACES, **_INVISIBLE, "∞": "inf"})
+_MISSING = {"", "nan", "-nan", "na", "n/a", "#n/a", "null", "none", "missing", "-", "--"}
+_PLAIN = r"(?:(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:e[+-]?[0-9]+)?|inf(?:inity)?|nan)"
+_REAL = re.compile(rf"[+-]?{_PLAIN}")
+_COMPLEX = re.compile(rf"(?:[+-]?{_PLAIN}[+-]|[+-]?){_PLAIN}j")
+_GROUPED = {
+    "point": re.compile(r"[+-]?[1-9][0-9]{0,2}([,' ][0-9]{3})+(\.[0-9]*)?"),
+    "comma": re.compile(r"[+-]?[1-9][0-9]{0,2}([.' ][0-9]{3})+(,[0-9]*)?"),
+}
+_EITHER_WAY = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
+
+
+def tidy(cell: str) -> str:
+    """A cell without padding, invisible marks and typographic signs."""
+    return (cell if cell.isascii() else cell.translate(_TIDY)).strip()
+
+
+def number(cell: str, mark: DecimalMark | None = "point") -> float | complex | None:
+    """The value of a tidy cell: NaN if it is empty, and ``None`` if it is no number.
+
+    With no ``mark``, either decimal mark passes.
+    """
+    text = cell.lower().removeprefix("'")  # the mark of a number typed as text
+    if mark != "comma" and _REAL.fullmatch(text):
+        return float(text)
+    if text in _MISSING:
+        return math.nan
+    if mark is None:
+        value = number(cell, "point")
+        return number(cell, "comma") if value is None else value
+    if _GROUPED[mark].fullmatch(text):
+        text = re.sub("[,' ]" if mark == "point" else "[.' ]", "", text)
+    if mark == "comma":
+        text = text.replace(",", ".")
+    if _REAL.fullmatch(text):
+        return float(text)
+    if text.startswith("(") and text.endswith(")"):
+        text = text[1:-1]
+    text = re.sub(r"\s*([+-])\s*", r"\1", text.strip()).replace("+-", "-")
+    text = re.sub(r"\*?(i|j|im)$", "j", text)
+    return complex(text) if _COMPLEX.fullmatch(text) else None
+
+
+def reads_either_way(cell: str) -> bool:
+    """Whether the cell is like 1,234 or 1.234, whose mark could also group thousands."""
+    return bool(_EITHER_WAY.fullmatch(cell))
+
+
+def sure_marks(cells: Iterable[str]) -> set[DecimalMark]:
+    """The decimal marks that some cell leaves no doubt about."""
+    marks: set[DecimalMark] = set()
+    for cell in cells:
+        if ("," in cell or "." in cell) and not reads_either_way(cell):
+            if number(cell, "point") is not None:
+                marks.add("point")
+            elif number(cell, "comma") is not None:
+                marks.add("comma")
+    return marks

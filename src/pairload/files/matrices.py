@@ -1,0 +1,71 @@
+"""Which way a matrix with no headings runs: a column for each hop, or a row for each."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pairload.files.series import Series, counts_up
+
+_FEW = 4  # lines: two hops, and perhaps numbers and frequencies
+
+
+def with_rows(columns: list[Series], places: list[str]) -> list[Series]:
+    """A text table's columns, and its rows if they are few, with the likely ones on offer."""
+    if len(places) > _FEW:
+        return columns
+    matrix = np.column_stack([column.values for column in columns])
+    by_column, by_row = _directions(matrix)
+    fault = next((column.fault for column in columns if column.fault), "")
+    across = [column.name for column in columns]
+    rows = [
+        Series(
+            f"row {at + 1}",
+            _real_if_able(row),
+            False,
+            by_row,
+            across,
+            fault=fault,
+            position=None if by_column else at + 1,
+        )
+        for at, row in enumerate(matrix)
+    ]
+    if len(columns) > _FEW and by_row:
+        return rows
+    return [
+        replace(column, is_offered=by_column, position=column.position if by_column else None)
+        for column in columns
+    ] + rows
+
+
+def variable_series(name: str, array: NDArray[Any]) -> list[Series]:
+    """A variable, and its columns or rows if it is a narrow matrix."""
+    if array.size and max(array.shape, default=1) == array.size:
+        return [Series(name, array.ravel(), shape=array.shape)]
+    if array.ndim != 2 or min(array.shape) > _FEW:
+        return [Series(name, array)]
+    by_column, by_row = _directions(array)
+    lines = [Series(name, array, is_offered=False)]
+    if array.shape[1] <= _FEW:
+        lines += [
+            Series(f"{name}[:,{at}]", line, False, by_column) for at, line in enumerate(array.T)
+        ]
+    if array.shape[0] <= _FEW:
+        lines += [Series(f"{name}[{at},:]", line, False, by_row) for at, line in enumerate(array)]
+    return lines
+
+
+def _directions(matrix: NDArray[Any]) -> tuple[bool, bool]:
+    """Whether the hops may be its columns, and whether its rows. Both hold where it is unclear."""
+    rows, columns = matrix.shape
+    if max(rows, columns) > _FEW or 0 in matrix.shape:
+        return rows >= columns, rows < columns
+    as_columns, as_rows = columns - counts_up(matrix[:, 0]), rows - counts_up(matrix[0])
+    if 2 in (as_columns, as_rows):
+        return as_columns == 2, as_rows == 2
+    return as_columns <= as_rows, as_rows < as_columns
+
+
+def _real_if_able(values: NDArray[Any]) -> NDArray[Any]:
+    return values if values.imag.any() else values.real

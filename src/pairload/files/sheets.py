@@ -1,0 +1,57 @@
+"""Results as CSV."""
+
+import csv
+import io
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pairload.model.allocation import Allocation
+
+#: The columns of a table of paths that hold a file's own subcarrier numbers or frequencies.
+LABELS = ("subcarrier", "incoming", "outgoing")
+
+
+def path_columns(allocation: Allocation, labels: Sequence[NDArray[Any]]) -> dict[str, list[Any]]:
+    """One row for each incoming subcarrier, under the hops' own labels. ``None`` is no partner."""
+    pairing = allocation.pairing.tolist()
+
+    def by_path(outgoing: NDArray[Any]) -> list[Any]:
+        values = outgoing.tolist()
+        return [values[n] if n >= 0 else None for n in pairing]
+
+    counted = {"bits": allocation.bits.tolist(), "power": allocation.power.tolist()}
+    if len(labels) == 1 or allocation.source_power is None or allocation.relay_power is None:
+        return {"subcarrier": labels[0].tolist(), **counted}
+    return {
+        "incoming": labels[0].tolist(),
+        "outgoing": by_path(labels[1]),
+        **counted,
+        "source_power": allocation.source_power.tolist(),
+        "relay_power": by_path(allocation.relay_power),
+    }
+
+
+def columns_csv(columns: Mapping[str, Iterable[Any]]) -> str:
+    """A table given column by column."""
+    return _csv([list(columns), *zip(*columns.values(), strict=True)])
+
+
+def records_csv(records: Sequence[Mapping[str, Any]]) -> str:
+    """A table given row by row."""
+    return _csv([list(records[0]), *(record.values() for record in records)])
+
+
+def _csv(rows: Iterable[Iterable[Any]]) -> str:
+    file = io.StringIO()
+    csv.writer(file, lineterminator="\n").writerows(map(_cell, row) for row in rows)
+    return file.getvalue()
+
+
+def _cell(value: Any) -> Any:
+    """Mark text that a spreadsheet would run as a formula, so that it stays text."""
+    if isinstance(value, str) and value.lstrip()[:1] in ("=", "+", "-", "@"):
+        return f"'{value}"
+    return value.item() if isinstance(value, np.generic) else value

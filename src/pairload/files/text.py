@@ -1,0 +1,136 @@
+"""From the bytes of a text table to rows of cells: the encoding and the separator."""
+
+import codecs
+import csv
+import re
+from collections import Counter
+from typing import NamedTuple
+
+from pairload.files import cells, headings
+from pairload.model.errors import InputError
+
+SPACES = " "
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_COMMENT = re.compile(r"\s*\"?(#(?![A-Z/]+[!?]|N/A)|%|!|//)")  # but not a spreadsheet's #REF!
+_SAMPLE = 200  # lines from each end, from which to tell the separator
+
+
+class Row(NamedTuple):
+    """One row that is not empty."""
+
+    number: int  # from 1, as an editor counts
+    cells: list[str]
+    is_comment: bool = False
+
+
+def decode(data: bytes) -> str:
+    """The text of a file. Digits are the same in all code pages, so one stands in for the rest."""
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
+    if encoding == "utf-8" and data[:400].count(0) > len(data[:400]) // 4:
+        encoding = "utf-16-be" if data[:400:2].count(0) > data[1:400:2].count(0) else "utf-16-le"
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError:
+        if not encoding.startswith("utf-8"):
+            raise InputError(f"it is not valid {encoding.upper()} text") from None
+        text = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
+    text = text.rstrip("\0\x1a")
+    if "\0" in text:
+        raise InputError("it is neither text nor named as one of the binary formats that are read")
+    return text
+
+
+def split(text: str, mark: cells.DecimalMark | None) -> tuple[list[Row], str]:
+    """The rows of a text table, and the separator that turns most of it into numbers."""
+    lines = re.split(r"\r\n|\r|\n", text)
+    filled = [line for line in lines if line.strip() and not _COMMENT.match(line)]
+    sample = filled if len(filled) <= 2 * _SAMPLE else filled[:_SAMPLE] + filled[-_SAMPLE:]
+    separators = ["\t", ";", "|", ",", SPACES]
+    if mark == "comma" and not any('"' in line for line in sample):
+        separators.remove(",")
+    separator = max(separators, key=lambda separator: _fitness(sample, separator))
+    return _rows(lines, separator), separator
+
+
+def _fitness(lines: list[str], separator: str) -> tuple[bool, float, int]:
+    """Whether it splits the numbers at all, which share of cells then are numbers, and how many."""
+    try:
+        rows = [row.cells for row in _rows(lines, separator)]
+    except InputError:
+        return False, -1.0, 0
+    counts = [
+        sum(cell != "" and cells.number(cell, None) is not None for cell in row) for row in rows
+    ]
+    if not any(counts):
+        return False, 0.0, 0
+    first = next(at for at, count in enumerate(counts) if count)
+    width = Counter(len(row) for row in rows[first:]).most_common(1)[0][0]
+    filled = sum(cell != "" for row in rows[len(rows) // 2 :] for cell in row)
+    share = sum(counts[len(rows) // 2 :]) / filled
+    # Under a heading that does not split, and that names no second hop, a comma is a decimal mark.
+    if separator == "," and first > 0 and len(rows[first - 1]) == 1 and width == 2:
+        heading = rows[first - 1][0]
+        width = 0 if headings.unit(heading) or headings.hop(heading) else width
+    is_marked = width > 1 and separator in "\t;|"
+    return is_marked and share > 0, share if width else 0.0, width
+
+
+def _rows(lines: list[str], separator: str) -> list[Row]:
+    rows, at = [], 0
+    while at < len(lines):
+        line, first = lines[at], at
+        comment = _COMMENT.match(line)
+        if comment and '"' not in comment[0]:
+            line = line[comment.end() :]
+        elif "#" in line and '"' not in line:
+            line = re.sub(r"(?<=[0-9]) +#.*", "", line) if first else line
+        at += 1
+        if line.count('"') % 2 and not comment:  # a quoted cell may go on over a few lines
+            ends = (end for end in range(at, min(at + 20, len(lines))) if lines[end].count('"') % 2)
+            end = next(ends, first)
+            if re.search(rf'(^|{re.escape(separator)}) *"[^"]*$', line) and end > first:
+                line, at = " ".join(lines[first : end + 1]), end + 1
+        parts = [cells.tidy(cell) for cell in _cells(line, separator, first + 1)]
+        if any(parts):
+            rows.append(Row(first + 1, parts, bool(comment)))
+    return rows
+
+
+def _cells(line: str, separator: str, number: int) -> list[str]:
+    if separator == SPACES:
+        return _spaced_cells(cells.tidy(line))
+    if '"' not in line:
+        return line.split(separator)
+    try:
+        return next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+    except csv.Error as error:
+        raise InputError(f"row {number} cannot be split into cells: {error}") from None
+
+
+def _spaced_cells(line: str) -> list[str]:
+    """Split at spaces, but not within ``1 + 2i`` or ``Hop 1 (dB)``."""
+    line = re.sub(r"(?<=\w) +([+-]) +(?=\S+[ij]\b)", r"\1", line)
+    parts = [quoted or bare for quoted, bare in re.findall(r'"([^"]*)"|(\S+)', line)]
+    if all(cells.number(part, None) is not None for part in parts[-2:]):
+        return parts
+    joined: list[str] = []
+    for part in parts:
+        last = joined[-1] if joined else "0"
+        continues = part[:1] in "([" or not headings.bare_key(part) or part.isdigit()
+        if continues and cells.number(last, None) is None:
+            joined[-1] += f" {part}"
+        else:
+            joined.append(part)
+    wide = re.split(r"\s{2,}", line)
+    return wide if 1 < len(wide) < len(joined) and not _has_number(joined) else joined
+
+
+def _has_number(parts: list[str]) -> bool:
+    return any(cells.number(part, None) is not None for part in parts)
