@@ -1,7 +1,11 @@
 """Provably optimal subcarrier pairing, bit loading and power allocation for two-hop OFDM relays."""
 
+from pairload.comparing import Comparison, compare
+from pairload.files.channels import Channels, read_channels
+from pairload.files.mode_tables import read_modes
+from pairload.files.results import load_problem, load_result, save_result
 from pairload.model.allocation import Allocation, Frontier, Status
-from pairload.model.errors import InfeasibleError, InputError, UnprovenWarning
+from pairload.model.errors import InfeasibleError, InputError, MissingValueWarning, UnprovenWarning
 from pairload.model.links import (
     AmplifyForward,
     CustomLink,
@@ -11,32 +15,55 @@ from pairload.model.links import (
     TableLink,
 )
 from pairload.model.modes import Modes
+from pairload.model.responses import gains
 from pairload.model.verification import Verification, verify
+from pairload.report.plots import plot_allocation, plot_comparison, plot_frontier
 from pairload.solving import frontier, max_rate, min_power
 from pairload.study.channels import path_loss_snr_db, rayleigh_gains, tdl_gains
+from pairload.study.paper import reproduce
+from pairload.study.sweeping import Sweep, sweep
+from pairload.tracing import Trace, subgradient
 from pairload.version import __version__
 
 __all__ = [
     "Allocation",
     "AmplifyForward",
+    "Channels",
+    "Comparison",
     "CustomLink",
     "DecodeForward",
     "Frontier",
     "InfeasibleError",
     "InputError",
     "Link",
+    "MissingValueWarning",
     "Modes",
     "SingleHop",
     "Status",
+    "Sweep",
     "TableLink",
+    "Trace",
     "UnprovenWarning",
     "Verification",
     "__version__",
+    "compare",
     "frontier",
+    "gains",
+    "load_problem",
+    "load_result",
     "max_rate",
     "min_power",
     "path_loss_snr_db",
+    "plot_allocation",
+    "plot_comparison",
+    "plot_frontier",
     "rayleigh_gains",
+    "read_channels",
+    "read_modes",
+    "reproduce",
+    "save_result",
+    "subgradient",
+    "sweep",
     "tdl_gains",
     "verify",
 ]

@@ -1,0 +1,138 @@
+"""The options that several commands share."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import click
+
+from pairload.model import recipes
+from pairload.model.modes import DEFAULT_BER, PRESETS
+from pairload.model.responses import UNITS
+from pairload.solving import DEFAULT_TIME_LIMIT
+
+Command = TypeVar("Command", bound=Callable[..., Any])
+
+
+def together(*options: Callable[[Any], Any]) -> Callable[[Command], Command]:
+    """One decorator that applies several, in the order that ``--help`` shows."""
+
+    def decorate(command: Command) -> Command:
+        for option in reversed(options):
+            command = option(command)
+        return command
+
+    return decorate
+
+
+def _choice(*choices: str) -> "click.Choice[str]":
+    return click.Choice(choices, case_sensitive=False)
+
+
+problem = together(
+    click.argument("file"),
+    click.argument("file2", required=False),
+    click.option(
+        "--relay",
+        type=_choice(*recipes.RELAYS),
+        default="af",
+        show_default=True,
+        help="Amplify-and-forward, decode-and-forward, or one hop with no relay.",
+    ),
+    click.option(
+        "--limit",
+        type=_choice(*recipes.LIMITS),
+        help="Whose power the budget limits.  [default: relay, or source with --relay-power]",
+    ),
+    click.option(
+        "--source-power",
+        metavar="X",
+        help="The source's fixed power per subcarrier: a number or a column.  [default: 1]",
+    ),
+    click.option(
+        "--relay-power", metavar="X", help="The same for the relay, under --limit source."
+    ),
+    click.option(
+        "--source-cap",
+        "--cap",
+        metavar="X",
+        help="The most that the source may send on a subcarrier: a number or a column.",
+    ),
+    click.option("--relay-cap", metavar="X", help="The same for the relay."),
+    click.option(
+        "--modes",
+        metavar="NAME|FILE",
+        default="qam",
+        show_default=True,
+        help=f"qam, shannon, half-duplex, a preset ({', '.join(PRESETS)}), "
+        "or a table with the columns bits and snr_db.",
+    ),
+    click.option(
+        "--max-bits",
+        type=int,
+        metavar="M",
+        help="The most bits on a subcarrier.  "
+        f"[default: {recipes.DEFAULT_MAX_BITS}, or a preset's or table's own]",
+    ),
+    click.option(
+        "--ber",
+        type=float,
+        metavar="X",
+        help=f"The bit error rate of qam or a preset.  [default: {DEFAULT_BER:g}]",
+    ),
+    click.option(
+        "--gap-db",
+        type=float,
+        metavar="X",
+        help="The SNR gap of shannon or half-duplex.  [default: 0]",
+    ),
+    click.option(
+        "--hop1",
+        metavar="WHAT",
+        help="The first hop: a heading, a column's number from 1, a variable, "
+        "or a slice such as 'H[0,:,2]'.",
+    ),
+    click.option("--hop2", metavar="WHAT", help="The same for the second hop."),
+    click.option(
+        "--unit",
+        type=_choice(*UNITS),
+        help="The unit of real values whose heading states none. linear is a power ratio.",
+    ),
+    click.option(
+        "--noise", type=float, metavar="X", help="Divide the gains by this linear noise power."
+    ),
+    click.option(
+        "--mean-snr-db",
+        type=float,
+        metavar="X",
+        help="Scale each hop to this mean gain over noise.",
+    ),
+    click.option("--exclude", metavar="LIST", help="Subcarriers to null, such as 0-5,128."),
+    click.option(
+        "--decimal",
+        type=_choice("point", "comma"),
+        help="The decimal mark, for a file that could have either.",
+    ),
+)
+budget = click.option(
+    "--budget",
+    type=float,
+    metavar="P",
+    help="The total power, linear.  [default: 1 for each subcarrier of a budgeted node]",
+)
+time_limit = click.option(
+    "--time-limit",
+    type=float,
+    default=DEFAULT_TIME_LIMIT,
+    show_default=True,
+    metavar="S",
+    help="Seconds to spend on proving what the dual bound leaves open.",
+)
+output = together(
+    click.option("--json", "as_json", is_flag=True, help="Print one JSON object and nothing else."),
+    click.option("--out", metavar="FILE", help="Write the result, as .json or .csv."),
+    click.option("--plot", metavar="FILE", help="Draw the result, as .png, .pdf or .svg."),
+)
+folder = click.option("--out", required=True, metavar="DIR", help="The folder for the results.")
+workers = click.option(
+    "--workers", type=int, metavar="N", help="Local threads.  [default: one a core]"
+)

@@ -1,0 +1,29 @@
+"""``pairload sweep``."""
+
+from pathlib import Path
+
+import click
+
+from pairload.cli import options
+from pairload.cli.shell import progress_bar, tell
+from pairload.report import terminal
+from pairload.study import folder, sweeping
+
+
+@click.command()
+@click.argument("study", metavar="STUDY.toml")
+@options.folder
+@options.workers
+@click.option("--scheduler", metavar="ADDRESS", help="Run on the Dask cluster at this address.")
+def sweep(study: str, out: str, workers: int | None, scheduler: str | None) -> None:
+    """Run a Monte Carlo study over a grid of settings.
+
+    It writes a table, a plot and the settings to the folder. After an interruption, the same
+    command goes on where it stopped.
+    """
+    with progress_bar() as progress:
+        done = sweeping.sweep(study, out, workers=workers, scheduler=scheduler, progress=progress)
+    shown = (*done.varied, "method", "bits_per_subcarrier", "std_error")
+    columns = {name: [row[name] for row in done.rows] for name in shown}
+    terminal.print_table(columns, f"see {folder.TABLE}")
+    tell(f"wrote {Path(out, folder.TABLE)} and {Path(out, folder.PLOT)}")

@@ -1,0 +1,74 @@
+"""What all figures share. Lines differ in dashes and marks too, so that greyscale prints read."""
+
+import io
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from pairload.files import access
+from pairload.files.access import PathLike
+from pairload.model.errors import InputError
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+PICTURES = (".png", ".pdf", ".svg", ".eps", ".jpg", ".jpeg")
+COLOURS = ("#000000", "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#777777")
+METHOD_NAMES = {
+    "optimal": "Jointly optimal",
+    "separate": "Separate optimisation",
+    "no-pairing": "No pairing",
+    "uniform": "Uniform power",
+    "subgradient": "Subgradient",
+}
+
+_DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)))
+_MARKS = "os^Dvx"
+
+
+def new_figure(width: float, height: float) -> "Figure":
+    """A figure, in inches, that needs no display and leaves ``pyplot`` alone."""
+    from matplotlib.figure import Figure  # slow to load
+
+    return Figure(figsize=(width, height), layout="constrained")
+
+
+def line(index: int, marked: bool = True) -> dict[str, Any]:
+    """The look of the ``index``-th line of a plot."""
+    look = {
+        "color": COLOURS[index % len(COLOURS)],
+        "linestyle": _DASHES[index % len(_DASHES)],
+        "linewidth": 1.3,
+    }
+    marks = {"marker": _MARKS[index % len(_MARKS)], "markersize": 4.5, "markerfacecolor": "white"}
+    return look | marks if marked else look
+
+
+def label(axes: "Axes", x: str, y: str, title: str = "") -> None:
+    """Name the axes and add a light grid. The words are never read as mathematics or TeX."""
+    plain: dict[str, Any] = {"parse_math": False, "usetex": False}
+    axes.set_xlabel(printable(x), **plain)
+    axes.set_ylabel(printable(y), **plain)
+    axes.set_title(printable(title), fontsize=10, **plain)
+    axes.grid(color="0.9", linewidth=0.6)
+    axes.set_axisbelow(True)
+
+
+def printable(text: str) -> str:
+    """Text with its control characters spelt out, so that it cannot steer a terminal."""
+    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
+
+
+def require_picture(path: PathLike) -> None:
+    """Refuse a name that says no known kind of picture."""
+    if Path(path).suffix.lower() not in PICTURES:
+        raise InputError(
+            f"a plot's name must end in one of {', '.join(PICTURES)}, but it is {path}"
+        )
+
+
+def save(figure: "Figure", path: PathLike) -> None:
+    """Write a figure atomically, in the format that its suffix names."""
+    picture = io.BytesIO()
+    figure.savefig(picture, format=Path(path).suffix[1:].lower(), dpi=150)
+    access.write_atomically(path, picture.getvalue())

@@ -1,0 +1,110 @@
+"""A study's unit of work: some trials at one point of the grid, under every method.
+
+A chunk's draws depend only on the seed, N and the chunk's number, and its sums are exact. So the
+results do not depend on who runs the chunks, or in what order.
+"""
+
+import math
+from bisect import bisect_right
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import accumulate
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+
+from pairload.model import recipes
+from pairload.model.allocation import Status
+from pairload.solving import max_rate
+from pairload.study.settings import Point, Study
+
+_SUBCARRIERS, _MOST_TRIALS = 2**15, 1000  # in a chunk; part of the folder's format
+
+#: For each method, sums over the trials: of bits, their squares, power, and proven optima.
+Sums: TypeAlias = dict[str, tuple[int, int, float, int]]
+
+
+class Chunk(NamedTuple):
+    """All that a worker needs."""
+
+    place: int  # of its point in the grid
+    number: int  # among that point's chunks
+    trials: int
+    point: Point
+    methods: list[str]
+    seed: int
+    time_limit: float
+
+
+class Plan:
+    """A study's chunks by index, made only when asked for."""
+
+    def __init__(self, study: Study) -> None:
+        self.study, self.points = study, study.points
+        counts = (-(-study.trials // _size(point)) for point in self.points)
+        self._firsts = list(accumulate(counts, initial=0))
+
+    def __len__(self) -> int:
+        return self._firsts[-1]
+
+    def __getitem__(self, index: int) -> Chunk:
+        place, study = bisect_right(self._firsts, index) - 1, self.study
+        point, number = self.points[place], index - self._firsts[place]
+        trials = min(_size(point), study.trials - number * _size(point))
+        return Chunk(place, number, trials, point, study.methods, study.seed, study.time_limit)
+
+
+def run_chunk(chunk: Chunk) -> Sums:
+    """Draw the channels once, and solve them with each method."""
+    point, width = chunk.point, chunk.point.subcarriers
+    hop1, hop2 = (
+        point.gains(
+            hop, chunk.trials, np.random.default_rng([chunk.seed, width, chunk.number, hop])
+        )
+        for hop in (1, 2)
+    )
+    link, modes = recipes.named_link(point.relay, point.limit, hop1, hop2), point.mode_table()
+    budget = point.budget * recipes.budgeted_subcarriers(point.relay, point.limit, (width, width))
+    sums = {}
+    for method in chunk.methods:
+        answers = max_rate(
+            link, modes, budget, method=method, time_limit=chunk.time_limit, workers=1
+        )
+        bits, proven = answers.total_bits.tolist(), int((answers.status == Status.OPTIMAL).sum())
+        sums[method] = sum(bits), sum(b * b for b in bits), math.fsum(answers.total_power), proven
+    return sums
+
+
+@dataclass
+class Tally:
+    """One method's running sums at one point."""
+
+    trials: int = 0
+    bits: int = 0
+    squares: int = 0
+    power: Fraction = Fraction(0)
+    proven: int = 0
+
+    def add(self, trials: int, bits: int, squares: int, power: float, proven: int) -> None:
+        """Count a chunk in."""
+        self.trials += trials
+        self.bits += bits
+        self.squares += squares
+        self.power += Fraction(power)
+        self.proven += proven
+
+    def summary(self, subcarriers: int) -> dict[str, float]:
+        """The means per subcarrier, and the standard error of the bits."""
+        n = self.trials
+        variance = (n * self.squares - self.bits**2) / (n * n * (n - 1)) if n > 1 else math.nan
+        return {
+            "trials": n,
+            "bits_per_subcarrier": self.bits / (n * subcarriers),
+            "std_error": math.sqrt(variance) / subcarriers,
+            "power_per_subcarrier": float(self.power / (n * subcarriers)),
+            "proven": self.proven,
+        }
+
+
+def _size(point: Point) -> int:
+    return min(max(_SUBCARRIERS // point.subcarriers, 1), _MOST_TRIALS)

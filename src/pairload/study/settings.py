@@ -1,0 +1,208 @@
+"""What a study file may say, and the grid of problems that it spans."""
+
+import difflib
+import itertools
+import math
+import os
+import re
+import tomllib
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+from typing import Any
+
+import numpy as np
+
+from pairload.files import access, text
+from pairload.files.access import PathLike
+from pairload.methods import METHODS
+from pairload.model import checks, limits, recipes
+from pairload.model.arrays import Floats
+from pairload.model.errors import InputError
+from pairload.model.modes import DEFAULT_BER, Modes
+from pairload.solving import DEFAULT_TIME_LIMIT
+from pairload.study.channels import TDL_PROFILES, rayleigh_gains, tdl_gains
+
+FORMAT = 1
+
+_MOST_POINTS = 10_000
+_SHARE = re.compile(r"N/([1-9]\d*)")
+_CHOICES = {
+    "relay": recipes.RELAYS,
+    "limit": recipes.LIMITS,
+    "channel": ("rayleigh", *TDL_PROFILES),
+}
+_OTHER_NAMES = {"n": "subcarriers", "link": "relay", "snr": "snr2_db", "snr_db": "snr2_db"}
+
+
+@dataclass(frozen=True)
+class Point:
+    """One point of the grid. In a study file, a list in place of any of these makes an axis."""
+
+    subcarriers: int = 16
+    snr1_db: float = 10.0
+    snr2_db: float = 10.0
+    channel: str = "rayleigh"
+    taps: Any = 4  # a count, a share such as "N/4", or {"powers": [...]}
+    delay_spread: float | None = None
+    spacing: float | None = None
+    relay: str = "af"
+    limit: str = "relay"
+    budget: float = 1.0  # for each budgeted subcarrier
+    modes: Any = "qam"  # a name, or {"bits": [...]} with or without "snr_db"
+    max_bits: int | None = None
+    ber: float = DEFAULT_BER
+    gap_db: float = 0.0
+
+    def gains(self, hop: int, trials: int, rng: np.random.Generator) -> Floats:
+        """Draw one hop, ``[trial, subcarrier]``."""
+        common: dict[str, Any] = {"trials": trials, "seed": rng}
+        common["snr_db"] = self.snr1_db if hop == 1 else self.snr2_db
+        if self.channel == "rayleigh":
+            return rayleigh_gains(self.subcarriers, taps=self._taps(), **common)
+        if self.delay_spread is None or self.spacing is None:
+            raise InputError(f"the channel {self.channel} needs delay_spread and spacing")
+        return tdl_gains(
+            self.channel,
+            self.subcarriers,
+            delay_spread=self.delay_spread,
+            spacing=self.spacing,
+            **common,
+        )
+
+    def mode_table(self) -> Modes:
+        """The modes that the settings name."""
+        if isinstance(self.modes, dict) and self.modes.keys() == {"bits"}:
+            return recipes.up_to(Modes.qam(self.modes["bits"], ber=self.ber), self.max_bits)
+        if isinstance(self.modes, dict) and self.modes.keys() == {"bits", "snr_db"}:
+            return recipes.up_to(Modes(**self.modes), self.max_bits)
+        name = _choice("modes", self.modes, recipes.MODE_NAMES)
+        return recipes.named_modes(name, max_bits=self.max_bits, ber=self.ber, gap_db=self.gap_db)
+
+    def _taps(self) -> Any:
+        if isinstance(self.taps, str) and (share := _SHARE.fullmatch(self.taps)):
+            return max(1, self.subcarriers // int(share[1]))
+        if isinstance(self.taps, dict) and self.taps.keys() == {"powers"}:
+            return np.atleast_1d(self.taps["powers"])
+        if isinstance(self.taps, int):
+            return self.taps
+        raise InputError(
+            f'taps must be a count, "N/4" or {{powers = [...]}}, but it is {self.taps!r}'
+        )
+
+
+@dataclass(frozen=True)
+class Study:
+    """A whole study, checked, with every default filled in."""
+
+    grid: dict[str, list[Any]]
+    methods: list[str]
+    trials: int
+    seed: int
+    time_limit: float
+    title: str
+
+    @property
+    def points(self) -> list[Point]:
+        """Every combination of the grid's values."""
+        return [Point(*values) for values in itertools.product(*self.grid.values())]
+
+    @property
+    def varied(self) -> list[str]:
+        """The settings that have several values."""
+        return [name for name, values in self.grid.items() if len(values) > 1]
+
+
+def read_study(source: PathLike | Mapping[str, Any]) -> Study:
+    """Check a study, given as a TOML file or as the same keys in a mapping."""
+    if not isinstance(source, str | os.PathLike):
+        return _checked({key: _plain(value) for key, value in dict(source).items()})
+    with access.naming(source):
+        try:
+            content = text.decode(access.read_bytes(source, 2**20))
+            return _checked(tomllib.loads(re.sub(r"\r\n?", "\n", content)))
+        except tomllib.TOMLDecodeError as error:
+            raise InputError(f"it is not valid TOML: {error}") from None
+
+
+def _checked(given: dict[str, Any]) -> Study:
+    defaults = {field.name: field.default for field in fields(Point)}
+    for key in given:
+        _choice(
+            "a key", key, (*defaults, "format", "methods", "trials", "seed", "time_limit", "title")
+        )
+    if given.get("format", FORMAT) != FORMAT:
+        raise InputError(
+            f"format must be {FORMAT} for this pairload, but it is {given['format']!r}"
+        )
+    grid = {
+        name: _axis(name, given[name]) if given.get(name) is not None else [default]
+        for name, default in defaults.items()
+    }
+    limits.require_at_most(math.prod(map(len, grid.values())), _MOST_POINTS, "the size of the grid")
+    seed = given.get("seed", 0)
+    if type(seed) is not int or seed < 0:
+        raise InputError(f"seed must be a whole number from 0 up, but it is {seed!r}")
+    study = Study(
+        grid=grid,
+        methods=_axis("methods", given.get("methods", [m for m in METHODS if m != "subgradient"])),
+        trials=checks.count("trials", given.get("trials", 1000), most=10**12),
+        seed=seed,
+        time_limit=checks.amount("time_limit", given.get("time_limit", DEFAULT_TIME_LIMIT)),
+        title=str(given.get("title", "")),
+    )
+    if grid["channel"] == ["rayleigh"] and (
+        grid["delay_spread"] != [None] or grid["spacing"] != [None]
+    ):
+        raise InputError(
+            'delay_spread and spacing are for a TDL channel, such as channel = "TDL-A"'
+        )
+    for point in study.points:  # so that a bad value shows before any work is done
+        point.mode_table()
+        point.gains(1, 1, np.random.default_rng(0))
+    return study
+
+
+def _axis(name: str, given: Any) -> list[Any]:
+    values = [_value(name, value) for value in (given if isinstance(given, list) else [given])]
+    if not values or any(value in values[:at] for at, value in enumerate(values)):
+        raise InputError(
+            f"{name} must list at least one value and none twice, but it is {given!r:.60}"
+        )
+    return values
+
+
+def _value(name: str, value: Any) -> Any:
+    if name in _CHOICES or name == "methods":
+        return _choice(name, value, _CHOICES.get(name, METHODS))
+    if name in ("subcarriers", "max_bits"):
+        return checks.count(name, value)
+    if name in ("taps", "modes"):
+        return value
+    if type(value) not in (int, float) or not math.isfinite(value):
+        raise InputError(f"{name} must be a finite number, but it is {value!r:.60}")
+    if name.endswith("_db"):
+        checks.from_decibels(name, value)
+        return float(value)
+    return checks.amount(name, value)
+
+
+def _choice(what: str, value: Any, allowed: tuple[str, ...]) -> str:
+    if isinstance(value, str) and value in allowed:
+        return value
+    lowered, typed = {name.lower(): name for name in allowed}, str(value).lower()
+    close = difflib.get_close_matches(_OTHER_NAMES.get(typed, typed), lowered, n=1)
+    hint = (
+        f"did you mean {lowered[close[0]]!r}?" if close else f"the choices are {', '.join(allowed)}"
+    )
+    raise InputError(f"{what} cannot be {value!r:.60}; {hint}")
+
+
+def _plain(value: Any) -> Any:
+    """A Python user's arrays, ranges and ``Modes`` as TOML would give them."""
+    if isinstance(value, Modes):
+        value = {"bits": value.bits, "snr_db": value.snr_db}
+    if isinstance(value, Mapping):
+        return {key: _plain(inner) for key, inner in value.items()}
+    if isinstance(value, np.ndarray | np.generic):
+        return value.tolist()
+    return [_plain(inner) for inner in value] if isinstance(value, list | tuple | range) else value

@@ -1,0 +1,144 @@
+"""Monte Carlo studies that resume, on local threads or a cluster."""
+
+import threading
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+from pairload import batches
+from pairload.files import access, sheets
+from pairload.files.access import PathLike
+from pairload.model.arrays import Bools
+from pairload.model.errors import InputError
+from pairload.report import style
+from pairload.report.curves import plot_curves
+from pairload.study import folder
+from pairload.study.chunks import Chunk, Plan, Sums, Tally, run_chunk
+from pairload.study.cluster import run_on_cluster
+from pairload.study.settings import Point, read_study
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+#: Told the trials done and the trials in all, each counted once for each point of the grid.
+Progress: TypeAlias = Callable[[int, int], None]
+
+_ALWAYS_LISTED = (
+    "subcarriers",
+    "snr1_db",
+    "snr2_db",
+    "channel",
+    "relay",
+    "limit",
+    "budget",
+    "modes",
+)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Sweep:
+    """The results of a study."""
+
+    #: One row for each point of the grid and each method; ``pandas.DataFrame`` takes them as is.
+    rows: list[dict[str, Any]]
+    #: The settings that have several values.
+    varied: list[str]
+    title: str
+
+    def plot(self) -> "Figure":
+        """Mean bits per subcarrier, with 95% confidence bands."""
+        return plot_curves(self.rows, self.varied, self.title)
+
+
+def sweep(
+    study: PathLike | Mapping[str, Any],
+    out: PathLike | None = None,
+    *,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    progress: Progress | None = None,
+) -> Sweep:
+    """Run a Monte Carlo study: a TOML file, or a mapping with the same keys.
+
+    With a folder ``out``, the table, the plot and the settings are written there, and the same
+    call resumes after an interruption. It runs on ``workers`` threads, by default one a core, or
+    on the Dask cluster at the address ``scheduler``. The numbers are the same either way.
+    ``progress(done, total)`` is called as trials finish.
+
+    >>> rows = sweep({"snr2_db": [0, 20], "trials": 50, "methods": "optimal"}).rows
+    >>> [(row["snr2_db"], row["proven"]) for row in rows]
+    [(0.0, 50), (20.0, 50)]
+    """
+    if workers is not None and scheduler is not None:
+        raise InputError("workers and scheduler must not both be given: a cluster has its own")
+    threads, plan = batches.thread_count(workers), Plan(read_study(study))
+    ledger = _Ledger(plan, None if out is None else folder.Folder(out, plan.study), progress)
+    if scheduler is not None:
+        run_on_cluster(scheduler, ledger.unfinished(range(len(plan))), ledger.finish)
+    else:
+
+        def run(index: int, stop: Bools) -> None:
+            for chunk in ledger.unfinished(range(index, index + 1)):
+                ledger.finish(chunk, run_chunk(chunk))
+
+        batches.run_tasks(run, len(plan), threads)
+
+    result = Sweep(rows=ledger.rows(), varied=plan.study.varied, title=plan.study.title)
+    if ledger.folder is not None:
+        access.write_atomically(ledger.folder.path / folder.TABLE, sheets.records_csv(result.rows))
+        style.save(result.plot(), ledger.folder.path / folder.PLOT)
+    return result
+
+
+class _Ledger:
+    """Adds chunks up as they finish, and keeps nothing else of them."""
+
+    def __init__(self, plan: Plan, saved: folder.Folder | None, progress: Progress | None) -> None:
+        self.folder, self._plan, self._progress = saved, plan, progress
+        self._tallies: dict[tuple[int, str], Tally] = defaultdict(Tally)
+        self._done, self._lock = 0, threading.Lock()
+
+    def unfinished(self, indices: range) -> Iterator[Chunk]:
+        """The chunks that are yet to be run. Those in the folder are counted in on the way."""
+        for index in indices:
+            chunk = self._plan[index]
+            if self.folder is not None and (sums := self.folder.load(chunk)) is not None:
+                self._count(chunk, sums)
+            else:
+                yield chunk
+
+    def finish(self, chunk: Chunk, sums: Sums) -> None:
+        if self.folder is not None:
+            self.folder.store(chunk, sums)
+        self._count(chunk, sums)
+
+    def rows(self) -> list[dict[str, Any]]:
+        study = self._plan.study
+        shown = {
+            *_ALWAYS_LISTED,
+            *study.varied,
+            *(["taps"] * ("rayleigh" in study.grid["channel"])),
+        }
+        return [
+            {name: _cell(point, name) for name in study.grid if name in shown}
+            | {"method": method}
+            | self._tallies[place, method].summary(point.subcarriers)
+            for place, point in enumerate(self._plan.points)
+            for method in study.methods
+        ]
+
+    def _count(self, chunk: Chunk, sums: Sums) -> None:
+        with self._lock:
+            for method, own in sums.items():
+                self._tallies[chunk.place, method].add(chunk.trials, *own)
+            self._done += chunk.trials
+            if self._progress is not None:
+                self._progress(self._done, self._plan.study.trials * len(self._plan.points))
+
+
+def _cell(point: Point, name: str) -> Any:
+    value = getattr(point, name)
+    if isinstance(value, dict):
+        return "; ".join(f"{key} {inner}" for key, inner in value.items())
+    return value
