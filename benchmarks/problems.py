@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import count, islice
+from pathlib import Path
 
 import numpy as np
 
@@ -53,8 +54,8 @@ class Problem:
         return pl.max_rate(self.link(), self.modes, self.budget, workers=workers)
 
     def masked(self) -> "Problem":
-        """The same under an uneven mask, from 0.5 to 2, which binds on many subcarriers."""
-        return replace(self, cap=2 ** np.cos(np.linspace(0, 6 * np.pi, self.hop2.shape[-1])))
+        """The same under an uneven mask, from 1 to 4, which binds on many subcarriers."""
+        return replace(self, cap=2 * 2 ** np.cos(np.linspace(0, 6 * np.pi, self.hop2.shape[-1])))
 
 
 def draw(setting: str, size: int, seed: int, relay: str = "af", limit: str = "relay") -> Problem:
@@ -63,6 +64,11 @@ def draw(setting: str, size: int, seed: int, relay: str = "af", limit: str = "re
     hop1 = pl.rayleigh_gains(size, snr_db=chosen.snr1_db, seed=rng)
     hop2 = pl.rayleigh_gains(size, snr_db=chosen.snr2_db, seed=rng)
     return Problem(relay, limit, hop1, hop2, chosen.modes)
+
+
+def measured(path: Path | str, limit: str) -> Problem:
+    """AF on a file's channel, with the command's default modes."""
+    return Problem("af", limit, *pl.read_channels(path), pl.Modes.qam(10))
 
 
 def draws(
@@ -79,7 +85,8 @@ def draws(
         for seed in count():
             problem = draw(setting, size, seed, relay, limit)
             problem = problem.masked() if masked else problem
-            if problem.solve().price > 0:
+            bits = pl.max_rate(problem.link(), problem.modes, [problem.budget, np.inf]).total_bits
+            if bits[0] < bits[1]:
                 yield problem
 
     return list(islice(unsaturated(), number))

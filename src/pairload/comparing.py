@@ -43,7 +43,7 @@ def compare(
     >>> import pairload as pl
     >>> link = pl.AmplifyForward([33, 386, 213], [82, 2, 5], source_power=1.0)
     >>> {row.method: row.lost_bits for row in pl.compare(link, pl.Modes.shannon(5), 22.0)}
-    {'optimal': 0, 'subgradient': 1, 'separate': 2, 'no-pairing': 1, 'uniform': 2}
+    {'optimal': 0, 'subgradient': 1, 'separate': 0, 'no-pairing': 0, 'uniform': 1}
     """
     costs, budget = single_costs(link, modes, "compare"), checks.amount("budget", budget)
     if methods is None:

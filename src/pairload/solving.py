@@ -38,8 +38,8 @@ def max_rate(
 
     >>> import pairload as pl
     >>> link = pl.AmplifyForward([33, 386, 213], [82, 2, 5], source_power=1.0)
-    >>> pl.max_rate(link, pl.Modes.shannon(5), budget=22.0)
-    <Allocation: 14 bits on 3 subcarriers, power 21.2918, optimal>
+    >>> pl.max_rate(link, pl.Modes.shannon(5), budget=12.0)
+    <Allocation: 13 bits on 3 subcarriers, power 11.7803, optimal>
     """
     seconds, threads = _seconds(time_limit), batches.thread_count(workers)
     budgets = checks.non_negative("budget", checks.real_array("budget", budget))

@@ -10,7 +10,7 @@ from pairload.baselines.lagrangian import Iterate, Lagrangian
 from pairload.model.arrays import Floats
 from pairload.model.costs import Costs
 from pairload.model.limits import OVERDRAFT
-from pairload.model.solution import Solution
+from pairload.model.solution import Solution, unproven
 
 _HALF_LIFE = 20  # iterations after which a diminishing step has halved
 _MOST_PROBES = 2200  # halvings that span all of float64
@@ -37,6 +37,8 @@ class Run(NamedTuple):
 
 def solve(costs: Costs, budgets: Floats) -> Solution:
     """Run each problem of a batch with the default rule."""
+    if costs.problems == 0:
+        return unproven(costs, *np.empty((2, 0, costs.widths[0]), np.int64))
     each = (
         run(costs.select(slice(problem, problem + 1)), float(budget), Rule()).solution
         for problem, budget in enumerate(budgets)

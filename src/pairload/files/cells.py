@@ -53,6 +53,11 @@ def number(cell: str, mark: DecimalMark | None = "point") -> float | complex | N
     return complex(text) if _COMPLEX.fullmatch(text) else None
 
 
+def is_missing(cell: str) -> bool:
+    """Whether a tidy cell is empty, or a word for that."""
+    return cell.lower() in _MISSING
+
+
 def reads_either_way(cell: str) -> bool:
     """Whether the cell is like 1,234 or 1.234, whose mark could also group thousands."""
     return bool(_EITHER_WAY.fullmatch(cell))

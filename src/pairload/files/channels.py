@@ -83,7 +83,7 @@ def read_channels(
         if not isinstance(source, str | os.PathLike):
             raise InputError(f"path must be a file's name, but it is {source!r:.60}")
         with access.naming(source):
-            found = read_series(source, decimal, unit == "db")
+            found = read_series(source, decimal, unit == "db", one_hop=len(asked) == 1)
             wanted = (name for name, hop in (columns or {}).items() if hop in asked)
             further = {name: lookup(found, name, "the column") for name in wanted}
             for series in choose_hops(found, asked, list(further.values())):

@@ -28,7 +28,10 @@ _MOST_CELLS = 5_000_000
 
 
 def read_series(
-    path: PathLike, mark: DecimalMark | None = None, in_decibels: bool = False
+    path: PathLike,
+    mark: DecimalMark | None = None,
+    in_decibels: bool = False,
+    one_hop: bool = False,
 ) -> list[Series]:
     """Everything numeric that a file holds. The suffix tells the format; any other means text."""
     suffix = Path(path).suffix.lower()
@@ -38,6 +41,11 @@ def read_series(
     data = access.read_bytes(path, MAX_FILE_BYTES if is_binary else MAX_TEXT_BYTES)
     if not is_binary and not _TOUCHSTONE.fullmatch(suffix):
         rows, separator = text.split(text.decode(data), mark)
+        if one_hop and mark is None and text.may_be_one_column(rows, separator):
+            raise InputError(
+                "its commas could part two columns or mark the decimals of one; "
+                "say which with --decimal point or --decimal comma"
+            )
         return _joined(tables.table_series(rows, separator, mark, in_decibels))
     try:
         with warnings.catch_warnings():

@@ -25,7 +25,11 @@ _HOP = {
 
 def words(name: str) -> list[str]:
     """The lower-case words and numbers of a name: ``Hop1(dB)`` has hop, 1 and db."""
-    text = unicodedata.normalize("NFKC", name).replace("dB", " db ")
+    text = re.sub(
+        r"dB(m\b|W\b|FS\b)?",
+        lambda unit: f" {unit[0].lower()} ",
+        unicodedata.normalize("NFKC", name).replace("_", " "),
+    )
     text = re.sub(r"(?<=[a-z])(?=[A-Z][a-z]{2})", " ", text)
     return re.findall(r"[^\W\d_]+|\d+", text.lower())
 
@@ -59,6 +63,11 @@ def hop(name: str) -> int | None:
     spaced = " ".join(words(name))
     stated = [number for number, pattern in _HOP.items() if pattern.search(spaced)]
     return stated[0] if len(stated) == 1 else None
+
+
+def describes_gains(name: str) -> bool:
+    """Whether the name states a hop or a unit."""
+    return hop(name) is not None or unit(name) is not None
 
 
 def is_index(name: str) -> bool:

@@ -69,8 +69,9 @@ class Series:
             return False
         if self.is_named and headings.is_index(self.name):
             return True
-        is_described = headings.hop(self.name) or headings.unit(self.name)
-        return not (self.is_named and is_described) and counts_up(self.values)
+        return not (self.is_named and headings.describes_gains(self.name)) and counts_up(
+            self.values
+        )
 
 
 def counts_up(values: NDArray[Any]) -> bool:
@@ -84,7 +85,7 @@ def counts_up(values: NDArray[Any]) -> bool:
     steps = np.diff(values)
     if len(values) == 2:
         return values.tolist() in ([0, 1], [1, 2])
-    is_even = np.isclose(steps, np.median(steps), rtol=1e-3, atol=0) & (steps != 0)
+    is_even = np.isclose(steps, np.median(steps), rtol=1e-2, atol=0) & (steps != 0)
     if len(values) < 8:
         return bool(is_even.all() or (is_even.sum() > 2 and (steps > 0).all()))
     return bool(is_even.mean() > 0.8 or (steps > 0).all())  # with gaps, wrapped, or logarithmic

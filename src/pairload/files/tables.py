@@ -66,7 +66,9 @@ def _labelled_rows(rows: list[Row]) -> list[Row]:
         for row in labelled
         if headings.hop(row.cells[0]) or 2 * sum(map(_is_value, row.cells)) > width
     ]
-    is_sideways = any(headings.hop(row.cells[0]) for row in full) or width > max(len(full), 3)
+    is_sideways = any(headings.describes_gains(row.cells[0]) for row in full) or width > max(
+        len(full), 3
+    )
     return full if is_sideways else []
 
 
@@ -86,7 +88,8 @@ def _heading_and_body(rows: list[Row], separator: str) -> tuple[list[str], list[
     # above the heading.
     start = next(at for at, row in enumerate(plain) if values_in(row))
     for at in range(start, min(len(plain) - 1, _SAMPLE)):
-        if words_in(plain[at]) and not values_in(plain[at]):
+        numbers = (cell for cell in plain[at].cells if not cells.is_missing(cell))
+        if words_in(plain[at]) and not any(map(_is_value, numbers)):
             start = at + 1
         elif not words_in(plain[at]) and 2 * values_in(plain[at]) > len(numeric):
             break
@@ -121,7 +124,7 @@ def _names(above: list[Row], numeric: list[int], width: int, separator: str) -> 
     def spans(row: Row) -> bool:
         named = sum(at < len(row.cells) and row.cells[at] != "" for at in numeric)
         if row.is_comment or separator == SPACES:
-            is_telling = any(headings.unit(cell) or headings.hop(cell) for cell in row.cells)
+            is_telling = any(map(headings.describes_gains, row.cells))
             return len(row.cells) == width and (is_telling or not row.is_comment)
         return named > 1 or (named == 1 and (len(numeric) == 1 or row.cells[0] == ""))
 

@@ -18,7 +18,9 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_COMMENT = re.compile(r"\s*\"?(#(?![A-Z/]+[!?]|N/A)|%|!|//)")  # but not a spreadsheet's #REF!
+_COMMENT = re.compile(
+    r"\s*\"?(#(?![A-Z/0]+[!?]|N/A|#{3,}[,;\t])|%|!|//)"
+)  # but not a spreadsheet's #REF!
 _SAMPLE = 200  # lines from each end, from which to tell the separator
 
 
@@ -59,6 +61,12 @@ def split(text: str, mark: cells.DecimalMark | None) -> tuple[list[Row], str]:
     return _rows(lines, separator), separator
 
 
+def may_be_one_column(rows: list[Row], separator: str) -> bool:
+    """Whether two unnamed columns of whole numbers could be one with decimal commas."""
+    lines = [",".join(row.cells) for row in rows if not row.is_comment and len(row.cells) > 1]
+    return separator == "," and all(re.fullmatch(r"[+-]?\d+,\d+", line) for line in lines)
+
+
 def _fitness(lines: list[str], separator: str) -> tuple[bool, float, int]:
     """Whether it splits the numbers at all, which share of cells then are numbers, and how many."""
     try:
@@ -77,7 +85,7 @@ def _fitness(lines: list[str], separator: str) -> tuple[bool, float, int]:
     # Under a heading that does not split, and that names no second hop, a comma is a decimal mark.
     if separator == "," and first > 0 and len(rows[first - 1]) == 1 and width == 2:
         heading = rows[first - 1][0]
-        width = 0 if headings.unit(heading) or headings.hop(heading) else width
+        width = 0 if headings.describes_gains(heading) else width
     is_marked = width > 1 and separator in "\t;|"
     return is_marked and share > 0, share if width else 0.0, width
 
@@ -119,7 +127,8 @@ def _spaced_cells(line: str) -> list[str]:
     line = re.sub(r"(?<=\w) +([+-]) +(?=\S+[ij]\b)", r"\1", line)
     parts = [quoted or bare for quoted, bare in re.findall(r'"([^"]*)"|(\S+)', line)]
     if all(cells.number(part, None) is not None for part in parts[-2:]):
-        return parts
+        label = re.match(r"[^\W\d].*(dB|[)\]]) ", line)
+        return [label[0], *line[label.end() :].split()] if label else parts
     joined: list[str] = []
     for part in parts:
         last = joined[-1] if joined else "0"

@@ -108,6 +108,8 @@ def magnitudes(name: str, values: Floats, *, allow_infinite: bool = False) -> Fl
 def hop_gains(name: str, value: ArrayLike) -> Floats:
     """Check one hop's linear power gains, with subcarriers on the last axis."""
     advice = f"turn amplitudes into power gains with abs({name})**2 / noise_power"
+    for width in getattr(value, "shape", ())[-1:]:  # before anything is copied
+        limits.require_at_most(width, limits.MAX_SUBCARRIERS, f"the width of {name}")
     gains = real_array(name, value, if_complex=advice)
     if gains.ndim == 0:
         raise InputError(f"{name} must hold one gain per subcarrier, but it is the number {gains}")

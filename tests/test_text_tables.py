@@ -1,0 +1,242 @@
+"""Text tables as people save them give the clean file's gains, or a message."""
+
+import warnings
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import pairload as pl
+
+DB = np.array([[12.5, -3.25, 20.0, 7.75, 31.5], [9.5, 14.25, -np.inf, 0.5, 22.0]])
+GAINS = 10 ** (DB / 10)
+BODY = "".join(f"{at},{one},{two}\n" for at, (one, two) in enumerate(DB.T))
+BARE = "".join(f"{one},{two}\n" for one, two in DB.T)
+CLEAN = "subcarrier,hop1_db,hop2_db\n" + BODY
+SIDEWAYS = [",".join(map(str, hop)) + "\n" for hop in DB]
+
+
+def european(text, separator=";"):
+    return text.replace(",", separator).replace(".", ",")
+
+
+def quoted(text):
+    return "".join('"' + line.replace(";", '","') + '"\n' for line in text.splitlines())
+
+
+@pytest.fixture
+def read(tmp_path):
+    def write_and_read(content, **options):
+        path = tmp_path / "channel.csv"
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        return pl.read_channels(path, **options)
+
+    return write_and_read
+
+
+FORMS = {
+    "clean": CLEAN,
+    "semicolons": CLEAN.replace(",", ";"),
+    "tabs": CLEAN.replace(",", "\t"),
+    "spaces": CLEAN.replace(",", "   "),
+    "padded": CLEAN.replace(",", " , "),
+    "decimal commas": european(CLEAN),
+    "decimal commas and tabs": european(CLEAN, "\t"),
+    "decimal commas and spaces": european(CLEAN, " "),
+    "quoted decimal commas": quoted(european(CLEAN)),
+    "mark": CLEAN.encode("utf-8-sig"),
+    "utf-16": CLEAN.encode("utf-16"),
+    "utf-16 without a mark": CLEAN.encode("utf-16-be"),
+    "code page": ("Messung für 5 µs\n" + CLEAN.replace("-3", "–3")).encode("cp1252"),
+    "windows line ends": CLEAN.replace("\n", "\r\n"),
+    "old mac line ends": CLEAN.replace("\n", "\r"),
+    "titles": "sep=,\nLab 3, run 7\nSubcarriers,5\n\n" + CLEAN + "End of data\n",
+    "comments": "# hop 2 is weak, 3 dB\n" + CLEAN.replace("\n3,", "\n% moved\n3,"),
+    "heading in a comment": ("# " + CLEAN).replace(",", " "),
+    "empty rows": CLEAN.replace("\n", "\n\n,,\n"),
+    "trailing separators": CLEAN.replace("\n", ",\n"),
+    "extra columns": "note,noise_db,subcarrier,hop1_db,hop2_db\n"
+    + "".join(f'"a, b",-90,{line}\n' for line in BODY.splitlines()),
+    "hop 2 first": "Hop2 [dB],Hop1 [dB]\n" + "".join(f"{two},{one}\n" for one, two in DB.T),
+    "spelt out": "Tone,Hop 1 (dB),HOP 2 (DB)\n" + BODY,
+    "spelt out with spaces": "Tone Hop 1 (dB) Hop 2 (dB)\n" + BODY.replace(",", " "),
+    "own names": "Frequency (MHz),uplink dB,downlink dB\n" + BODY,
+    "units in a row": "tone,hop1,hop2\n,dB,dB\n" + BODY,
+    "units with a dash": "tone,hop1,hop2\n-,dB,dB\n" + BODY,
+    "heading on two lines": 'tone,"Hop 1\n(dB)","Hop 2\n(dB)"\n' + BODY,
+    "from pandas": ",hop1_db,hop2_db\n" + BODY,
+    "unicode minus": CLEAN.replace("-inf", "−∞").replace("-", "−"),
+    "named rows": f"hop1_db,{SIDEWAYS[0]}hop2_db,{SIDEWAYS[1]}",
+}
+UNHEADED = {
+    "two columns": BARE,
+    "an index": BODY,
+    "frequencies": "".join(
+        f"{2.4e9 + at * 312.5e3:e} {one} {two}\n" for at, (one, two) in enumerate(DB.T)
+    ),
+    "a title": "Run 7 in the lab\n" + BARE,
+    "rows": "".join(SIDEWAYS),
+    "rows under an index": "0,1,2,3,4\n" + "".join(SIDEWAYS),
+    "numbered by pandas": ",0,1\n" + BODY,
+    "decimal commas": european(BARE),
+}
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_a_form_gives_the_clean_result(read, form):
+    np.testing.assert_allclose(list(read(FORMS[form])), GAINS)
+
+
+@pytest.mark.parametrize("form", UNHEADED)
+def test_a_table_with_no_heading_needs_only_its_unit(read, form):
+    np.testing.assert_allclose(list(read(UNHEADED[form], unit="db")), GAINS)
+    with pytest.raises(pl.InputError, match="--unit"):
+        read(UNHEADED[form])
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "h1,h2\n3+4i,-1i\n1 - 2i,(2+0j)\n1e1+-1e1J,3\n",
+        "3 + 4i   0 - 1i\n1 - 2i   2 + 0i\n10 - 10i   3 + 0i\n",
+        "h1_re,h1_im,h2_re,h2_im\n3,4,0,-1\n1,-2,2,0\n10,-10,3,0\n",
+    ],
+)
+def test_complex_values_are_amplitudes(read, content):
+    np.testing.assert_allclose(list(read(content, noise=0.5)), [[50, 10, 400], [2, 8, 18]])
+
+
+@pytest.mark.parametrize(
+    ("content", "options", "message"),
+    [
+        (
+            CLEAN.replace("14.25", "14.2S"),
+            {},
+            "row 3, column hop2_db must be a number, but it is '14.2S'",
+        ),
+        (CLEAN.replace("12.5", "l2.5"), {}, "row 2, column hop1_db"),
+        (CLEAN.replace("7.75", "inf"), {}, "row 5, column hop1_db must be finite"),
+        (
+            CLEAN.replace("_db", "_linear"),
+            {},
+            "row 3, column hop1_linear must not be negative, but it is -3.25",
+        ),
+        (CLEAN.replace(".", ","), {}, "row 2 has 5 cells"),
+        (CLEAN + "mean,1.5,2.5\n", {}, "row 7, column subcarrier"),
+        (CLEAN.replace("\n0,", "\n#DIV/0!,"), {}, "row 2, column subcarrier"),
+        (CLEAN + CLEAN, {}, "row 7"),
+        (CLEAN, {"unit": "linear"}, "heading 'hop1_db' says db"),
+        (CLEAN.replace("_db", "_dBm"), {}, "--noise or --mean-snr-db"),
+        (CLEAN, {"hop1": "subcarrier"}, "is an index"),
+        (CLEAN, {"hop1": "hop3"}, "not there.*'hop1_db'"),
+        (CLEAN, {"exclude": "3-5"}, "0 to 4"),
+        (CLEAN, {"exclude": "3-x"}, "--exclude"),
+        (CLEAN, {"noise": 1, "mean_snr_db": 3}, "not both"),
+        ("frequency,gain_db\n1,3.5\n2,1.5\n4,9\n", {}, "--relay none"),
+        ("0,3.5\n1,1.5\n2,9\n3,4\n4,1\n", {"unit": "db"}, "--hop1"),
+        ("a_db,b_db,c_db\n1,5,2\n7,3,4\n", {}, "--hop1 and --hop2.*'c_db'"),
+        ("hop1_db,hop1_db,hop2_db\n1,5,2\n7,3,4\n", {}, "--hop1"),
+        ("4,9\n7,3\n", {"unit": "db"}, "'row 1'"),
+        ("hop1\thop2\n1,234\t5\n7\t3\n", {"unit": "linear"}, "--decimal"),
+        ("0,1\n3.5,2.5\n1.5,8.5\n", {"unit": "db"}, "could be a heading"),
+        ("hop1_db,hop2_db\n", {}, "no table"),
+        ("", {}, "empty"),
+        (b"\x00\x01\x02abcdefghijklmnop", {}, "neither text"),
+    ],
+)
+def test_what_is_wrong_or_ambiguous_is_named(read, content, options, message):
+    with pytest.raises(pl.InputError, match=message):
+        read(content, **options)
+
+
+def test_options_settle_what_is_ambiguous(read):
+    grouped = "hop1\thop2\n1,234\t5\n7\t3\n"
+    assert read(grouped, unit="linear", decimal="point").hop1.tolist() == [1234, 7]
+    assert read(grouped, unit="linear", decimal="comma").hop1.tolist() == [1.234, 7]
+    assert read("4,9\n7,3\n", unit="linear", hop1="row 1", hop2="row 2").hop1.tolist() == [4, 9]
+    assert read("4,9\n7,3\n", unit="amplitude", hop1="2", hop2="1").hop1.tolist() == [81, 9]
+    np.testing.assert_allclose(read(CLEAN, hop1="Hop 2", hop2="hop1_db").hop1, GAINS[1])
+
+
+def test_one_column_with_decimal_commas_is_one_hop(read):
+    assert read("gain (linear)\n1,5\n2,25\n3,5\n", single_hop=True).hop1.tolist() == [
+        1.5,
+        2.25,
+        3.5,
+    ]
+    with pytest.raises(pl.InputError, match="--decimal"):
+        read("1,5\n2,25\n3,5\n", single_hop=True, unit="linear")
+
+
+def test_empty_and_nan_cells_are_null_with_a_warning(read):
+    with pytest.warns(pl.MissingValueWarning, match="2 empty or NaN cells.*row 2, column hop1_db"):
+        found = read(CLEAN.replace("12.5", "").replace("7.75", "NaN"))
+    assert (found.hop1 == 0).tolist() == [True, False, False, True, False]
+
+
+def test_excluded_junk_counts_for_nothing(read):
+    found = read(
+        "tone,h1,h2\n-2,inf,-5\n-1,1,6\n0,1e9,\n1,3,2\n",
+        unit="linear",
+        exclude="-2,0-0",
+        mean_snr_db=20,
+    )
+    np.testing.assert_allclose(list(found), [[0, 50, 0, 150], [0, 150, 0, 50]])
+    assert found.labels[0].tolist() == [-2, -1, 0, 1]
+
+
+@settings(max_examples=400)
+@given(st.integers(0, 2**32).map(np.random.default_rng))
+def test_any_mix_of_forms_is_read_right_or_refused(tmp_path_factory, rng):
+    width = rng.choice([1, 2, 3, 4, 5, 9, 30])
+    levels = np.round(rng.uniform(-9, 40, (2, width)), rng.integers(0, 5))
+    columns = [[f"{value:g}" for value in hop] for hop in levels]
+    names = list(
+        rng.permutation([["hop1_db", "hop2_db"], ["Hop 1 (dB)", "Hop 2 (dB)"], ["a_dB", "b_dB"]])[0]
+    )
+    if rng.random() < 0.6:
+        start, step = rng.permutation([[0, 1], [1, 1], [2412, 0.3125]])[0]
+        columns, names = (
+            [[f"{start + at * step:.10g}" for at in range(width)], *columns],
+            ["index", *names],
+        )
+    rows = list(zip(*columns, strict=True))
+    rows = [names, *rows] if width < 5 or rng.random() < 0.7 else rows
+    rows = list(zip(*rows, strict=True)) if rng.random() < 0.2 else rows
+    separator, mark = rng.permutation(
+        [[",", "."], [";", "."], [";", ","], ["\t", ","], ["\t", "."], [" ", "."], [" ", ","]]
+    )[0]
+    lines = [separator.join(row).replace(".", mark) for row in rows]
+    lines.insert(0, rng.choice(["", "Measured channel", "# run 3, room 12"]))
+    lines.insert(rng.integers(len(lines) + 1), rng.choice(["", "# moved"]))
+    path = tmp_path_factory.getbasetemp() / "mixed.txt"
+    path.write_bytes(
+        rng.choice(["\n", "\r\n", "\r"])
+        .join(lines)
+        .encode(rng.choice(["utf-8", "utf-8-sig", "utf-16", "cp1252"]))
+    )
+    try:
+        found = pl.read_channels(path, unit="db")
+    except pl.InputError:
+        assert width < 5, lines  # only a tiny table can be ambiguous
+    else:
+        np.testing.assert_allclose(list(found), 10 ** (levels / 10), err_msg=str(lines))
+
+
+@settings(max_examples=300)
+@given(
+    st.integers(0, len(CLEAN)),
+    st.integers(0, 9),
+    st.text('0123456789,;.-\t\n "#eij(', max_size=8) | st.text(max_size=4),
+)
+def test_a_damaged_table_raises_only_our_own_error(tmp_path_factory, at, cut, junk):
+    path = tmp_path_factory.getbasetemp() / "damaged.csv"
+    path.write_bytes((CLEAN[:at] + junk + CLEAN[at + cut :]).encode())
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", pl.MissingValueWarning)
+        try:
+            found = pl.read_channels(path, unit="db")
+        except pl.InputError:
+            return
+    assert all(np.isfinite(hop).all() and (hop >= 0).all() for hop in found)
