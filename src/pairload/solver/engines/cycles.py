@@ -16,10 +16,11 @@ from typing import NamedTuple
 import numpy as np
 
 from pairload.model.arrays import Bools, Floats, Ints
-from pairload.solver.engines.contract import ROUNDING, filled_indices, indices
+from pairload.solver.engines.contract import ROUNDING, filled, filled_indices, indices
 from pairload.solver.engines.jit import compiled, inlined, inner_loop
 
 _NO_CAUSE = -1
+_PLAIN_SWEEPS = 4  # short lines rarely need more
 
 
 class Line(NamedTuple):
@@ -56,7 +57,7 @@ def new_flow(nodes: int, idle: Ints, surplus: Floats) -> Flow:
         indices(nodes),
         np.empty(nodes),
         np.empty(nodes),
-        np.empty(nodes),
+        filled(nodes, 0.0),
         surplus,
         indices(nodes + len(idle)),
         indices(nodes + len(idle)),
@@ -77,19 +78,25 @@ def cancel_all(line: Line, flow: Flow, price: float, top_bits: float, stop: Bool
     """Improve the flow until it is optimal at ``price``."""
     scale = price * top_bits
     tolerance = ROUNDING * scale
-    _forget(flow)
+    _restart(flow, scale)
+    sweeps = 0
     while not stop[0] and _sweep(line, flow, price, tolerance):
+        sweeps += 1
         found, cancelled = _cancel_cycles(line, flow, price, tolerance)
         if found and not cancelled:
             tolerance *= 2  # the cycles were made by rounding; this also bounds the loop
         if cancelled and flow.value[0] > scale:
-            _forget(flow)  # values that have drifted this far would hide small savings
+            _restart(flow, 0.0)  # values that have drifted this far would hide small savings
+        elif sweeps > _PLAIN_SWEEPS:
+            _follow_causes(line, flow, price)
 
 
 @inlined
-def _forget(flow: Flow) -> None:
+def _restart(flow: Flow, most: float) -> None:
+    """Forget all causes, but keep the values up to ``most``."""
+    origin = flow.value[0]
     for node in range(len(flow.value)):
-        flow.value[node] = 0.0
+        flow.value[node] = min(flow.value[node] - origin, most)
     for row in range(len(flow.surplus)):
         flow.surplus[row] = 0.0 if flow.idle[row] else np.inf
     for vertex in range(len(flow.cause)):
@@ -156,6 +163,33 @@ def _cancel_cycles(line: Line, flow: Flow, price: float, tolerance: float) -> tu
         while cause[vertex] != _NO_CAUSE:
             cause[vertex], vertex = _NO_CAUSE, cause[vertex]
     return found, cancelled
+
+
+@inner_loop
+def _follow_causes(line: Line, flow: Flow, price: float) -> None:
+    """Pass every change on along the chains of causes, which must form no cycle.
+
+    Where two modes share a range of rows, a chain zigzags between the two, and sweeps alone would
+    advance by one link each: thousands of sweeps on a wide link.
+    """
+    value, surplus, cause, heir, nodes = flow.value, flow.surplus, flow.cause, flow.visit, len(flow.value)
+    for vertex in range(len(heir)):
+        heir[vertex] = _NO_CAUSE
+    for start in range(nodes, len(heir)):
+        vertex, below = start, start
+        while heir[vertex] == _NO_CAUSE and cause[vertex] != _NO_CAUSE:
+            heir[vertex], below, vertex = below, vertex, cause[vertex]
+        while vertex != start:  # back down from the root, or from a vertex that is up to date
+            if below >= nodes:
+                row = below - nodes
+                surplus[row] = min(surplus[row], price * line.bits[vertex] - value[vertex])
+            elif vertex >= nodes:
+                value[below] = max(value[below], price * line.bits[below] - surplus[vertex - nodes])
+            elif vertex < below:
+                value[below] = max(value[below], value[vertex] + flow.least_rise[below])
+            else:
+                value[below] = max(value[below], value[vertex] - flow.most_rise[vertex])
+            vertex, below = below, heir[below]
 
 
 @inlined

@@ -60,6 +60,7 @@ class LineEngine(NamedTuple):
                     heirs -= size
                     row += flow.idle[row] == 0
         _shed_overload(self.line, flow, self.row_size)
+        _interpolate(self.line.level, flow.value, coarse.line.level, coarse.flow.value)
 
     def settle(self, price: float, stop: Bools) -> Point:
         line, flow, top_bits = self.line, self.flow, float(self.bits[-1])
@@ -183,6 +184,20 @@ def _merged_levels(snrs: Floats, thresholds: Floats, highest: float) -> tuple[Fl
 @inner_loop
 def _level(snr: float, need: float) -> float:
     return need * ((1 + snr) / (snr - need))
+
+
+@inner_loop
+def _interpolate(levels: Floats, values: Floats, known_levels: Floats, known: Floats) -> None:
+    """``numpy.interp`` for rising levels, which compiles far more slowly."""
+    below = 0
+    for node in range(len(levels)):
+        while below + 1 < len(known) and known_levels[below + 1] <= levels[node]:
+            below += 1
+        values[node] = known[below]
+        if below + 1 < len(known):
+            length = known_levels[below + 1] - known_levels[below]
+            share = (levels[node] - known_levels[below]) / length
+            values[node] += share * (known[below + 1] - known[below])
 
 
 @inner_loop

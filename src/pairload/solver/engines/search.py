@@ -37,8 +37,8 @@ ABANDONED = 3  # by Ctrl-C, or after too many prices
 
 _COARSEST = 16  # subcarriers
 _MOST_PRICES = 1000
-_LIMP = 1e-3  # a stiffness
-_LARGE_STEP, _LARGEST_STEP = 5.0, 50.0  # in the logarithm of the price
+_SOFTEST, _LIMP = 0.1, 1e-3  # stiffnesses: of a link that responds to the price, and of one not
+_FIRST_STEP, _LARGE_STEP, _LARGEST_STEP = 64.0, 5.0, 50.0  # in the logarithm of the price
 #: At a price above this many times a point's power, rounding may have hidden a cheaper point.
 _BLURRED = 64.0
 
@@ -114,6 +114,7 @@ def top_price(engine: Engine) -> float:
 def _bracket(engine: Engine, goal: Goal, price: float, stiffness: float, stop: Bools) -> Bracket:
     lower, upper = Point(-1, 0.0, 0.0, empty_paths(0)), Point(0, np.inf, np.inf, empty_paths(0))
     step, ceiling, ending = 0.0, np.inf, ABANDONED
+    wariest = _FIRST_STEP / total(engine.row_size)  # a step takes time for each row that it moves
     for _ in range(_MOST_PRICES):
         point = settle(engine, price, stop)
         on_chord = lower.bits >= 0 and upper.power < np.inf
@@ -136,13 +137,14 @@ def _bracket(engine: Engine, goal: Goal, price: float, stiffness: float, stop: B
         if lower.bits >= 0 and upper.power < np.inf:
             if not on_chord:
                 stiffness = _shortfall(lower, goal) - _shortfall(upper, goal)
-                stiffness = min(max(stiffness / step, 0.1), 1e9)
+                stiffness = min(max(stiffness / step, _SOFTEST), 1e9)
             price = chord_slope(lower, upper)
             continue
         # Only one side is known: step towards the other, further each time.
-        step = min(
-            max(1.2 * abs(_shortfall(point, goal)) / stiffness, 2 * step, 1e-14), _LARGEST_STEP
-        )
+        guess = 1.2 * abs(_shortfall(point, goal)) / stiffness
+        if upper.power < np.inf or stiffness > _LIMP:
+            guess = min(guess, max(4 * step, wariest))
+        step = min(max(guess, 2 * step, 1e-14), _LARGEST_STEP)
         if upper.power < np.inf:
             price = max(price * math.exp(-step), 1e-300)
         else:

@@ -11,7 +11,7 @@ from pairload.solver.engines.contract import ROUNDING, filled_indices, indices
 from pairload.solver.engines.cycles import Flow, Line, cancel_all, count_paths, new_flow
 from pairload.solver.engines.jit import compiled, inner_loop
 
-_MARGIN = 0.05  # of the price: a node this close to its row's best is listed
+_MARGIN = 8.0  # a node within this many prices, over N, of its row's best is listed
 
 
 @compiled
@@ -19,8 +19,10 @@ def cancel_by_shortlist(line: Line, flow: Flow, price: float, top_bits: float, s
     """Do what ``cancel_all`` does, but leave only loads, counts and values up to date."""
     is_listed = filled_indices(len(line.level), 0)
     _estimate(line, flow, price)
+    margin = _MARGIN / len(line.weights)
     while True:
-        short_line, short_flow, nodes = _shorten(line, flow, price, is_listed)
+        short_line, short_flow, nodes = _shorten(line, flow, price, margin, is_listed)
+        margin *= 4
         cancel_all(short_line, short_flow, price, top_bits, stop)
         tolerance = ROUNDING * price * top_bits
         if _lengthen(line, flow, short_flow, nodes, price, tolerance) or stop[0]:
@@ -29,12 +31,16 @@ def cancel_by_shortlist(line: Line, flow: Flow, price: float, top_bits: float, s
 
 @inner_loop
 def _estimate(line: Line, flow: Flow, price: float) -> None:
-    """Rough values and surpluses, from the present loads alone."""
+    """Rough values and surpluses: the old values, made to fit the present loads."""
     for row in range(len(flow.idle)):
         flow.surplus[row] = 0.0 if flow.idle[row] else np.inf
-    value = flow.value[0] = 0.0
+    old, value, flow.value[0] = flow.value[0], 0.0, 0.0
     for node in range(1, len(line.level)):
-        value += (line.level[node] - line.level[node - 1]) * line.weights[flow.above[node] + 1]
+        length, above = line.level[node] - line.level[node - 1], flow.above[node]
+        rise, old = max(flow.value[node] - old, length * line.weights[above]), flow.value[node]
+        if above < line.room[node]:
+            rise = min(rise, length * line.weights[above + 1])
+        value += rise
         flow.value[node] = value
         if flow.load[node]:
             row = line.row[node]
@@ -42,11 +48,11 @@ def _estimate(line: Line, flow: Flow, price: float) -> None:
 
 
 @compiled
-def _shorten(line: Line, flow: Flow, price: float, is_listed: Ints) -> tuple[Line, Flow, Ints]:
+def _shorten(line: Line, flow: Flow, price: float, margin: float, is_listed: Ints) -> tuple[Line, Flow, Ints]:
     """List more nodes. Returns the line and flow of all listed so far, and which those are."""
     nodes, count = filled_indices(len(line.level), 0), 1
     for node in range(1, len(line.level)):
-        profit = price * (line.bits[node] + _MARGIN) - flow.value[node]
+        profit = price * (line.bits[node] + margin) - flow.value[node]
         is_listed[node] |= (flow.load[node] > 0) | (profit > flow.surplus[line.row[node]])
         nodes[count] = node
         count += is_listed[node]
@@ -58,7 +64,7 @@ def _shorten(line: Line, flow: Flow, price: float, is_listed: Ints) -> tuple[Lin
         node = nodes[place]
         level[place], bits[place] = line.level[node], line.bits[node]
         short.row[place], short.room[place] = line.row[node], line.room[node]
-        short_flow.load[place] = flow.load[node]
+        short_flow.load[place], short_flow.value[place] = flow.load[node], flow.value[node]
         if place > 0:
             count_paths(short, short_flow, place, flow.above[node])
     return short, short_flow, nodes[:count]
