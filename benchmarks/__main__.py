@@ -9,7 +9,7 @@ from benchmarks.timing import HEADING
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
 parser.add_argument("parts", nargs="*", help="run only these, such as one_node or small")
-parser.add_argument("--quick", action="store_true", help="a fifth of the draws")
+parser.add_argument("--quick", action="store_true", help="fewer draws")
 parser.add_argument("--plot", metavar="FILE", help="also draw time against N")
 parser.add_argument(
     "--tables",

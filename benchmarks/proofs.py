@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from statistics import median
 
@@ -29,7 +30,7 @@ def fading(count: int) -> Iterator[Row]:
     )
     yield row
     least = [
-        lambda p=p, bits=max(best.total_bits - 1, 0): pl.min_power(p.link(), WIFI, bits)
+        partial(pl.min_power, p.link(), WIFI, max(best.total_bits - 1, 0))
         for p, best in zip(problems[: 60 * count], answers, strict=False)
     ]
     yield _share(f"`min_power` for one bit less, the first {len(least)}", least, None)[0]

@@ -1,4 +1,4 @@
-"""Each function measures some rows of the table. ``count`` is the draws against a slow peer."""
+"""Each function measures some rows of the table. ``count`` scales the number of draws."""
 
 import sys
 from collections.abc import Callable, Iterator
@@ -14,6 +14,7 @@ from benchmarks import peers
 from benchmarks.problems import SETTINGS, Problem, draw, draws, measured
 from benchmarks.timing import Row, peak_megabytes, python, timed
 
+_FEW = 3  # draws against a peer that takes seconds
 EXAMPLE = Path(__file__).parents[1] / "examples" / "channel.csv"
 PEERS = {
     "(a)": peers.chord_scipy,
@@ -46,7 +47,7 @@ def one_node(count: int) -> Iterator[Row]:
         for limit in ("relay", "source"):
             work, problems = (
                 f"AF, {limit}'s budget, 1,024, {setting}",
-                draws(count, setting, 1024, limit=limit),
+                draws(min(count, _FEW), setting, 1024, limit=limit),
             )
             yield versus(work, problems, "(a)", goal)
             if limit == "relay":
@@ -87,13 +88,15 @@ def assignment(count: int) -> Iterator[Row]:
     for setting in ("low", "high"):
         yield versus(
             f"AF, total budget, 1,024, {setting}",
-            draws(count, setting, 1024, limit="total"),
+            draws(min(count, _FEW), setting, 1024, limit="total"),
             "(a)",
             100,
         )
         for relay, limit in (("af", "relay"), ("af", "total"), ("df", "total")):
             work = f"{relay.upper()}, {limit} budget, masked, 1,024, {setting}"
-            yield versus(work, draws(count, setting, 1024, relay, limit, masked=True), "(a)", 100)
+            yield versus(
+                work, draws(min(count, _FEW), setting, 1024, relay, limit, masked=True), "(a)", 100
+            )
 
 
 def wide_tables(count: int, folder: Path) -> Iterator[Row]:

@@ -101,7 +101,7 @@ def fields_of(costs: Costs, solution: Solution) -> dict[str, Any]:
         "relay_power": powers.relay,
         "total_bits": bits.sum(axis=1),
         "total_power": powers.budgeted.sum(axis=1),
-        "status": _STATUS_BY_PROOF[solution.proven.view(np.uint8)],
+        "proven": solution.proven,
         "bound": solution.bound,
         "price": solution.price,
         "hop1_potential": solution.hop1_potential,
@@ -113,11 +113,12 @@ def fields_of(costs: Costs, solution: Solution) -> dict[str, Any]:
 def allocation_from(flat: dict[str, Any], batch: tuple[int, ...], method: str) -> Allocation:
     """Give flat fields the batch's axes. They include either ``budget`` or ``target_bits``."""
     fields: dict[str, Any] = {"budget": None, "target_bits": None, **flat}
+    proven = fields.pop("proven")
+    fields["status"] = _STATUS_BY_PROOF[proven.view(np.uint8)]
     if fields["budget"] is not None:
         fields["bound"] = fields["bound"].astype(np.int64)
     else:
-        reached = fields["status"] == Status.OPTIMAL
-        fields["bound"] = np.where(reached, fields["total_power"], fields["bound"])
+        fields["bound"] = np.where(proven, fields["total_power"], fields["bound"])
     for name, values in fields.items():
         if values is not None and batch:
             fields[name] = values.reshape(*batch, *values.shape[1:])

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from pairload import batches, methods
 from pairload.model import checks
-from pairload.model.allocation import Allocation, Frontier, Status
+from pairload.model.allocation import Allocation, Frontier
 from pairload.model.arrays import Bools
 from pairload.model.costs import Costs, Structure
 from pairload.model.errors import InfeasibleError, UnprovenWarning
@@ -56,7 +56,7 @@ def max_rate(
 
     fields = batches.solve_in_parts(costs, solve, 0 if _is_quick(costs) else threads)
     if rival is None:
-        _warn_unproven(fields["status"] != Status.OPTIMAL, "answers", seconds)
+        _warn_unproven(~fields["proven"], "answers", seconds)
     return batches.allocation_from(fields | {"budget": budgets}, batch, method)
 
 
@@ -95,7 +95,7 @@ def min_power(
             f"{asked[flat]:.0f} bits are out of reach{f' for problem {place}' if place else ''}: "
             f"the link carries at most {fields['total_bits'][flat]} bits"
         )
-    _warn_unproven(fields["status"] != Status.OPTIMAL, "answers", seconds)
+    _warn_unproven(~fields["proven"], "answers", seconds)
     return batches.allocation_from(fields | {"target_bits": targets}, batch, "optimal")
 
 

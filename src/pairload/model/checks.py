@@ -1,5 +1,7 @@
 """Turn arguments into arrays, or say which entry breaks which rule."""
 
+import struct
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -26,6 +28,8 @@ def real_array(
     name: str, value: ArrayLike, *, most: int = limits.MAX_BATCH_SUBCARRIERS, if_complex: str = ""
 ) -> Floats:
     """Return a read-only float64 copy, so that later changes by the caller reach nothing here."""
+    if type(value) is float:  # the commonest case, which is worth a shortcut
+        return np.frombuffer(struct.pack("d", value)).reshape(())
     if np.ma.is_masked(value) if hasattr(value, "mask") else False:
         raise InputError(f"{name} has masked entries; say what they are with {name}.filled(0)")
     try:
@@ -86,7 +90,7 @@ def from_decibels(name: str, value: ArrayLike) -> float:
 
 def non_negative(name: str, values: Floats, advice: str = "") -> Floats:
     """Check that every entry is zero or more; infinity passes."""
-    if values.size and not values.min() >= 0:
+    if not _extremes(values)[0] >= 0:
         forbid(name, values, np.isnan(values), "not be NaN")
         forbid(name, values, values < 0, "not be negative", advice)
     return values
@@ -95,7 +99,8 @@ def non_negative(name: str, values: Floats, advice: str = "") -> Floats:
 def magnitudes(name: str, values: Floats, *, allow_infinite: bool = False) -> Floats:
     """Check gains or powers: each is zero, or positive and far from overflow."""
     smallest, largest = 1 / limits.MAX_MAGNITUDE, limits.MAX_MAGNITUDE
-    if values.size == 0 or (values.min() >= smallest and values.max() <= largest):
+    least, most = _extremes(values)
+    if least >= smallest and most <= largest:
         return values
     non_negative(name, values, "are these decibels?")
     if not allow_infinite:
@@ -103,6 +108,12 @@ def magnitudes(name: str, values: Floats, *, allow_infinite: bool = False) -> Fl
     extreme = (values > 0) & np.isfinite(values) & ((values < smallest) | (values > largest))
     forbid(name, values, extreme, f"be 0 or lie between {smallest:g} and {largest:g}")
     return values
+
+
+def _extremes(values: Floats) -> tuple[float, float]:
+    if values.size <= 1:
+        return (values.item(),) * 2 if values.size else (1.0, 1.0)
+    return np.minimum.reduce(values, None), np.maximum.reduce(values, None)
 
 
 def hop_gains(name: str, value: ArrayLike) -> Floats:

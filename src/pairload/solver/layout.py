@@ -78,6 +78,16 @@ def _ranked(costs: Costs, hop: Hop, reach: Floats) -> Ints:
         return np.tile(np.arange(reach.shape[1]), (len(reach), 1))
     if hop.cap is not None and costs.structure is Structure.GENERAL:
         return np.ascontiguousarray(np.argsort(_interleaved(hop.gain) | _interleaved(reach) << 1))
+    if (
+        hop.fixed is not None
+        and costs.formula is Formula.DECODE
+        and costs.structure is Structure.SORTED
+    ):
+        # All that counts is how many modes the subcarrier is strong enough for.
+        lacking = np.zeros(reach.shape, np.uint8)
+        for need in costs.thresholds[1:]:
+            lacking += reach < need * (1 - limits.EDGE)
+        return lacking.argsort(kind="stable")
     return _falling_order(np.ascontiguousarray(hop.gain if hop.fixed is None else reach))
 
 

@@ -49,6 +49,9 @@ class AssignmentEngine(NamedTuple):
     market: Market
     history: History
 
+    def first_price(self, limit: float, price: float) -> float:
+        return price
+
     def inherit(self, coarse: "AssignmentEngine", price: float) -> None:
         """Rents go stale with the price, so ``rents`` finds coarse ones anew whenever needed."""
         return
@@ -102,13 +105,14 @@ class AssignmentEngine(NamedTuple):
 
 
 class AssignmentBuilder(NamedTuple):
-    """Selects the assignment engine. The fields are those of ``Rule``."""
+    """Selects the assignment engine. It holds the fields of a ``Rule``."""
 
     bits: Ints
     thresholds: Floats
     formula: int
     is_capped: bool
     table: Floats
+    thinning: int = 2
 
     def build(self, rows: Classes, columns: Classes) -> AssignmentEngine:
         rule = Rule(self.formula, self.is_capped, self.thresholds, self.table)

@@ -70,6 +70,10 @@ class Engine(Protocol):
 class Builder(Protocol):
     """Holds what all the problems of a batch share. Its class selects the engine."""
 
+    @property
+    def thinning(self) -> int:
+        """How many subcarriers of one level stand for one of the next coarser."""
+
     def build(self, rows: Classes, columns: Classes) -> Engine: ...
 
 
@@ -80,8 +84,14 @@ def build(builder: Builder, rows: Classes, columns: Classes) -> Engine:
 
 
 @by_class
+def first_price(engine: Engine, limit: float, price: float) -> float:
+    """A better guess than ``price`` at the one that spends ``limit``, if one comes cheaply."""
+    raise NotImplementedError
+
+
+@by_class
 def inherit(engine: Engine, coarse: Engine, price: float) -> None:
-    """Start from the problem on every second subcarrier, which is settled at ``price``."""
+    """Start from the next coarser problem, which is settled at ``price``."""
     raise NotImplementedError
 
 

@@ -82,6 +82,8 @@ def cancel_all(line: Line, flow: Flow, price: float, top_bits: float, stop: Bool
     sweeps = 0
     while not stop[0] and _sweep(line, flow, price, tolerance):
         sweeps += 1
+        if sweeps == 1:
+            continue  # it only set the surpluses
         found, cancelled = _cancel_cycles(line, flow, price, tolerance)
         if found and not cancelled:
             tolerance *= 2  # the cycles were made by rounding; this also bounds the loop
@@ -172,7 +174,13 @@ def _follow_causes(line: Line, flow: Flow, price: float) -> None:
     Where two modes share a range of rows, a chain zigzags between the two, and sweeps alone would
     advance by one link each: thousands of sweeps on a wide link.
     """
-    value, surplus, cause, heir, nodes = flow.value, flow.surplus, flow.cause, flow.visit, len(flow.value)
+    value, surplus, cause, heir, nodes = (
+        flow.value,
+        flow.surplus,
+        flow.cause,
+        flow.visit,
+        len(flow.value),
+    )
     for vertex in range(len(heir)):
         heir[vertex] = _NO_CAUSE
     for start in range(nodes, len(heir)):

@@ -6,6 +6,7 @@ at or above a node, the segment below it costs its length times the sum of the `
 weights. That is a flow with convex costs, which ``cycles`` improves until it is optimal.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -26,10 +27,10 @@ from pairload.solver.engines.contract import (
     total,
 )
 from pairload.solver.engines.cycles import Flow, Line, cancel_all, count_paths, new_flow
-from pairload.solver.engines.jit import compiled, inner_loop
+from pairload.solver.engines.jit import compiled, inlined, inner_loop
 from pairload.solver.engines.shortlist import cancel_by_shortlist
 
-_SHORT = 2  # nodes for each row; a longer line is settled on a shortlist
+_SHORT = 3  # nodes for each row; a longer line is settled on a shortlist
 
 
 class LineEngine(NamedTuple):
@@ -43,6 +44,14 @@ class LineEngine(NamedTuple):
     node_of: Ints  # [row · modes + mode]; 0 where the row cannot reach the mode
     line: Line
     flow: Flow
+
+    def first_price(self, limit: float, price: float) -> float:
+        """Bisect for the price at which the heuristic spends the limit."""
+        low, high = price / 8, limit
+        for _ in range(6):
+            price = math.sqrt(low) * math.sqrt(high)
+            low, high = (price, high) if _guess(self, price, 0) <= limit else (low, price)
+        return high
 
     def inherit(self, coarse: "LineEngine", price: float) -> None:
         """Give each subcarrier the mode of its coarse neighbour, then shed what does not fit."""
@@ -65,7 +74,8 @@ class LineEngine(NamedTuple):
     def settle(self, price: float, stop: Bools) -> Point:
         line, flow, top_bits = self.line, self.flow, float(self.bits[-1])
         if len(line.level) > 1 and flow.above[1] == 0:
-            _guess(self, price)
+            _guess(self, price, 1)
+            _shed_overload(line, flow, self.row_size)
         if len(line.level) > _SHORT * len(self.row_size) + 32:
             cancel_by_shortlist(line, flow, price, top_bits, stop)
         else:
@@ -124,6 +134,7 @@ class LineBuilder(NamedTuple):
 
     bits: Ints
     thresholds: Floats
+    thinning: int = 2  # which ``inherit`` relies on
 
     def build(self, rows: Classes, columns: Classes) -> LineEngine:
         modes = len(self.bits)
@@ -200,20 +211,25 @@ def _interpolate(levels: Floats, values: Floats, known_levels: Floats, known: Fl
             values[node] += share * (known[below + 1] - known[below])
 
 
-@inner_loop
-def _guess(engine: LineEngine, price: float) -> None:
-    """Start from silence with the heuristic: best with best, each pair in its best mode."""
-    line, modes, rank = engine.line, len(engine.bits), 0
+@inlined
+def _guess(engine: LineEngine, price: float, paths: int) -> float:
+    """The power of the heuristic: best with best, each pair in its best mode.
+
+    For each pair, it adds ``paths`` to the load of that mode's node.
+    """
+    line, modes, rank, power = engine.line, len(engine.bits), 0, 0.0
     for row in range(len(engine.row_size)):
         for _ in range(min(engine.row_size[row], line.room[0] - rank)):
             rank += 1
             best_node, best = 0, 0.0
             for node in engine.node_of[row * modes + 1 : (row + 1) * modes]:
+                if node == 0:
+                    break
                 profit = price * line.bits[node] - line.level[node] * line.weights[rank]
-                if profit > best:
-                    best_node, best = node, profit
-            engine.flow.load[best_node] += 1
-    _shed_overload(line, engine.flow, engine.row_size)
+                best_node, best = node if profit > best else best_node, max(best, profit)
+            engine.flow.load[best_node] += paths
+            power += line.level[best_node] * line.weights[rank]
+    return power
 
 
 @inner_loop

@@ -21,6 +21,7 @@ from pairload.solver.engines.contract import (
     classes,
     dearest,
     empty_paths,
+    first_price,
     inherit,
     settle,
     total,
@@ -67,9 +68,11 @@ def search(
     """Solve on ever more of the subcarriers, each time starting from the coarser answer."""
     width, stride = min(rows.order.shape[1], columns.order.shape[1]), 1
     while width > _COARSEST * stride:
-        stride *= 2
-    price, stiffness = goal.limit / width if 1e-250 < goal.limit < np.inf else 1.0, 1.0
+        stride *= builder.thinning
     engine = build(builder, classes(rows, problem, stride), classes(columns, problem, stride))
+    price, stiffness = 1.0, 1.0
+    if 1e-250 < goal.limit < np.inf:
+        price = first_price(engine, goal.limit / stride, goal.limit / width)
     while True:
         target = goal.target if goal.target == NO_TARGET else goal.target // stride
         found = _bracket(engine, Goal(goal.limit / stride, target), price, stiffness, stop)
@@ -79,7 +82,7 @@ def search(
         if found.upper.power == np.inf and found.lower.price < price:
             # A higher price told nothing, so the next level may as well try the highest at once.
             price, stiffness = settle(engine, found.lower.price, stop).price, _LIMP
-        stride //= 2
+        stride //= builder.thinning
         coarse = engine
         engine = build(builder, classes(rows, problem, stride), classes(columns, problem, stride))
         inherit(engine, coarse, price)

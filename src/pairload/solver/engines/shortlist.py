@@ -11,7 +11,7 @@ from pairload.solver.engines.contract import ROUNDING, filled_indices, indices
 from pairload.solver.engines.cycles import Flow, Line, cancel_all, count_paths, new_flow
 from pairload.solver.engines.jit import compiled, inner_loop
 
-_MARGIN = 8.0  # a node within this many prices, over N, of its row's best is listed
+_MARGIN = 6.0  # a node within this many prices, over N, of its row's best is listed
 
 
 @compiled
@@ -48,7 +48,9 @@ def _estimate(line: Line, flow: Flow, price: float) -> None:
 
 
 @compiled
-def _shorten(line: Line, flow: Flow, price: float, margin: float, is_listed: Ints) -> tuple[Line, Flow, Ints]:
+def _shorten(
+    line: Line, flow: Flow, price: float, margin: float, is_listed: Ints
+) -> tuple[Line, Flow, Ints]:
     """List more nodes. Returns the line and flow of all listed so far, and which those are."""
     nodes, count = filled_indices(len(line.level), 0), 1
     for node in range(1, len(line.level)):

@@ -35,6 +35,9 @@ class SortedEngine(NamedTuple):
     column_weight: Floats
     column_reach: Floats
 
+    def first_price(self, limit: float, price: float) -> float:
+        return price
+
     def inherit(self, coarse: "SortedEngine", price: float) -> None:
         """Nothing but the price is worth inheriting."""
         return
@@ -96,6 +99,7 @@ class SortedBuilder(NamedTuple):
 
     bits: Ints
     thresholds: Floats
+    thinning: int = 8  # only the price is handed on, so few levels do
 
     def build(self, rows: Classes, columns: Classes) -> SortedEngine:
         """Lay the two hops side by side, and pad the narrower one with null subcarriers."""
