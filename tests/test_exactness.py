@@ -43,7 +43,7 @@ def test_small_cases_match_exhaustive_search(link, rng, channel, table, decade):
 @pytest.mark.parametrize("skipped", ["listing", "listing and repair"])
 @pytest.mark.parametrize("link", LINKS[::2], ids=" ".join)
 def test_each_later_step_of_gap_closing_is_exact_on_its_own(link, skipped, monkeypatch, capfd):
-    monkeypatch.setattr(closing, "_MOST_STEPS", 0)
+    monkeypatch.setattr(closing, "_STEPS_PER_ROW", 0)
     if "repair" in skipped:
         monkeypatch.setattr(closing.repair, "_MOST_STATES", 0)
     rng = np.random.default_rng(LINKS.index(link))

@@ -74,6 +74,23 @@ FILES = {
         lambda p: scipy.io.savemat(p, {"h1": HOPS[0], "h2": HOPS[1][:, None], "note": "x"}),
         {},
     ),
+    "matrix.mat": (lambda p: scipy.io.savemat(p, {"H": np.transpose(HOPS)}), {}),
+    "cells.mat": (
+        lambda p: scipy.io.savemat(p, {"h": np.array([*HOPS, "x"], dtype=object)[:2]}),
+        {},
+    ),
+    "pandas.json": (
+        lambda p: p.write_text(
+            json.dumps({f"hop{n}_db": dict(enumerate(DB[n - 1])) for n in (1, 2)})
+        ),
+        {},
+    ),
+    "hops.xlsx": (
+        lambda p: save_workbook(
+            p, **{f"hop{n}": [["dB"], *DB[n - 1, :, None].tolist()] for n in (2, 1)}
+        ),
+        {},
+    ),
     "struct.mat": (
         lambda p: scipy.io.savemat(p, {"run": {"hop1_db": DB[0], "hop2_db": DB[1]}}),
         {},

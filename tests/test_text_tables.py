@@ -67,6 +67,13 @@ FORMS = {
     "heading on two lines": 'tone,"Hop 1\n(dB)","Hop 2\n(dB)"\n' + BODY,
     "from pandas": ",hop1_db,hop2_db\n" + BODY,
     "unicode minus": CLEAN.replace("-inf", "−∞").replace("-", "−"),
+    "counted from 0": "tone,h0_db,h1_db\n" + BODY,
+    "counted backwards": "SNRdb2,SNRdb1\n" + "".join(f"{two},{one}\n" for one, two in DB.T),
+    "hops above the heading": ",hop2,hop1\ntone,snr_db,snr_db\n"
+    + "".join(f"{at},{two},{one}\n" for at, (one, two) in enumerate(DB.T)),
+    "from R": '"hop1_db" "hop2_db"\n' + BODY.replace(",", " "),
+    "from R with tabs": "hop1_db\thop2_db\n" + BODY.replace(",", "\t"),
+    "heading spaced otherwise": "# hop1_db hop2_db\n" + BARE,
     "named rows": f"hop1_db,{SIDEWAYS[0]}hop2_db,{SIDEWAYS[1]}",
 }
 UNHEADED = {
@@ -100,6 +107,7 @@ def test_a_table_with_no_heading_needs_only_its_unit(read, form):
     [
         "h1,h2\n3+4i,-1i\n1 - 2i,(2+0j)\n1e1+-1e1J,3\n",
         "3 + 4i   0 - 1i\n1 - 2i   2 + 0i\n10 - 10i   3 + 0i\n",
+        "I1,Q1,I2,Q2\n3,4,0,-1\n1,-2,2,0\n10,-10,3,0\n",
         "h1_re,h1_im,h2_re,h2_im\n3,4,0,-1\n1,-2,2,0\n10,-10,3,0\n",
     ],
 )
@@ -140,6 +148,18 @@ def test_complex_values_are_amplitudes(read, content):
         ("4,9\n7,3\n", {"unit": "db"}, "'row 1'"),
         ("hop1\thop2\n1,234\t5\n7\t3\n", {"unit": "linear"}, "--decimal"),
         ("0,1\n3.5,2.5\n1.5,8.5\n", {"unit": "db"}, "could be a heading"),
+        ("0,1,2\n" + BODY, {"unit": "db"}, "could be a heading"),
+        ("Freq(Hz),S11(dB),S21(dB)\n" + BODY, {}, "unclear"),
+        ("Freq(Hz),S21 (dB),S21 (degrees)\n" + BODY, {"unit": "db"}, "unclear"),
+        ("tone,snr_sr_db,snr_other_db\n" + BODY, {}, "unclear"),
+        ("tone,hop1 loss (dB),hop2 loss (dB)\n" + BODY, {}, "is a loss"),
+        ("SNR\n20,92\n11,74\n3,5\n", {"unit": "db"}, "--decimal"),
+        ("hop,tone,snr_db\n1,0,5\n1,1,9\n2,0,4\n2,1,3\n", {"single_hop": True}, "repeats"),
+        (
+            "".join(f"{k},{k * k % 7}.5\n" for k in (1, 2, 3, 5, 6, -5, -4, -3, -2, -1)),
+            {"unit": "db"},
+            "unclear",
+        ),
         ("hop1_db,hop2_db\n", {}, "no table"),
         ("", {}, "empty"),
         (b"\x00\x01\x02abcdefghijklmnop", {}, "neither text"),
@@ -173,6 +193,17 @@ def test_empty_and_nan_cells_are_null_with_a_warning(read):
     with pytest.warns(pl.MissingValueWarning, match="2 empty or NaN cells.*row 2, column hop1_db"):
         found = read(CLEAN.replace("12.5", "").replace("7.75", "NaN"))
     assert (found.hop1 == 0).tolist() == [True, False, False, True, False]
+
+
+def test_an_empty_row_is_reported_where_it_shifts_the_subcarriers(read):
+    with pytest.warns(pl.MissingValueWarning, match="row 3 is empty"):
+        assert len(read("hop1_db,hop2_db\n3,5\n,\n9,1\n").hop1) == 2
+
+
+def test_squared_magnitudes_and_evenly_rising_gains_are_taken_as_they_are(read):
+    assert list(read("abs(h1)^2 linear,abs(h2) linear\n3,3\n").hop1) == [3]
+    found = read("0,10,5\n1,20,10\n2,30,15\n3,40,20\n4,50,25\n", unit="linear")
+    assert found.hop2.tolist() == [5, 10, 15, 20, 25]
 
 
 def test_excluded_junk_counts_for_nothing(read):

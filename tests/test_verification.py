@@ -69,6 +69,7 @@ def test_an_invalid_allocation_is_infeasible(best, tamper, message):
     [
         (lambda a: {"bound": a.bound - 1}, "beaten"),
         (lambda a: {"budget": 2 * a.budget}, "is proven"),
+        (lambda a: {"budget": 9 * a.budget, "searched": True}, "another mode"),
         (lambda a: {"bound": a.bound + 3}, "status is optimal"),
         (lambda a: {"hop1_potential": a.hop1_potential / 2}, "needs"),
         (lambda a: {"price": -a.price}, "not negative"),

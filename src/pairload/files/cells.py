@@ -53,6 +53,16 @@ def number(cell: str, mark: DecimalMark | None = "point") -> float | complex | N
     return complex(text) if _COMPLEX.fullmatch(text) else None
 
 
+def is_value(cell: str) -> bool:
+    """Whether a tidy cell is a number, or a word for a missing one."""
+    return cell != "" and number(cell, None) is not None
+
+
+def is_text(cell: str) -> bool:
+    """Whether a tidy cell is neither that nor empty."""
+    return number(cell, None) is None
+
+
 def is_missing(cell: str) -> bool:
     """Whether a tidy cell is empty, or a word for that."""
     return cell.lower() in _MISSING

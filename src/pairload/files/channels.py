@@ -77,7 +77,7 @@ def read_channels(
     sources = [(path, {1: hop1} if single_hop or path2 is not None else {1: hop1, 2: hop2})]
     sources += [] if path2 is None else [(path2, {2: hop2})]
 
-    hops, labels, origins = [], [], []
+    hops, labels, origins, stated = [], [], [], []
     extras: dict[str, Floats] = {}
     for source, asked in sources:
         if not isinstance(source, str | os.PathLike):
@@ -93,8 +93,13 @@ def read_channels(
                 values = _checked(series, own, _excluded(ranges, series, numbers), source)
                 hops.append(gains(values, noise=noise, mean_snr_db=mean_snr_db, unit=own))
                 labels.append(numbers)
+                stated.append(series.hop)
                 origins.append(f"{series.title} ({'dB' if own == 'db' else own})")
             extras |= {name: _powers(series) for name, series in further.items()}
+    if stated == [2, 1] and hop1 is None and hop2 is None:
+        raise InputError(
+            "the first file says hop 2 and the second hop 1; swap them, or give --hop1"
+        )
     return Channels(
         hop1=hops[0],
         hop2=None if single_hop else hops[1],
@@ -106,6 +111,8 @@ def read_channels(
 
 def _unit(series: Series, given: Unit | None) -> Unit:
     series.require_sound()
+    if headings.is_loss(series.name):
+        raise InputError(f"{series.title!r} is a loss; turn it into a gain, and rename it")
     stated = headings.unit(series.name)
     if np.iscomplexobj(series.values):
         if "db" in (stated, given):
@@ -134,6 +141,8 @@ def _labels(series: Series) -> NDArray[Any]:
         return np.array(index.words)
     index.forbid(~np.isfinite(index.values), "be a number")
     values = np.asarray(index.values.real, dtype=np.float64)
+    if 1 < len(set(values)) <= len(values) / 2 and not index.name.lower().startswith("time"):
+        raise InputError(f"{index.title!r} repeats its values, but a hop has each subcarrier once")
     is_whole = (values == np.rint(values)).all() and np.abs(values).max() < 2**53
     return values.astype(np.int64) if is_whole else values
 
@@ -191,6 +200,13 @@ def _checked(series: Series, unit: Unit, excluded: Bools, path: PathLike) -> NDA
         warnings.warn(
             f"{os.fspath(path)}: {count} empty or NaN {'cell is' if count == 1 else 'cells are'} "
             f"taken as null, the first at {series.place(int(is_missing.argmax()))}",
+            MissingValueWarning,
+            stacklevel=3,
+        )
+    if series.blank_row and series.labels is None:
+        warnings.warn(
+            f"{os.fspath(path)}: row {series.blank_row} is empty and was skipped; "
+            "write -inf in it if it is a null subcarrier",
             MissingValueWarning,
             stacklevel=3,
         )

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from itertools import zip_longest
 from typing import Any
 
 from pairload.files import headings
@@ -20,29 +21,22 @@ def choose_hops(
         hop: lookup(found, what, f"--hop{hop}") for hop, what in asked.items() if what is not None
     }
     for hop, series in chosen.items():
-        if series.is_named and headings.is_index(series.name):
+        if series.is_named and series.is_index and headings.is_index(series.name):
             raise InputError(
                 f"--hop{hop} must name gains, but {series.title!r} is an index or a frequency"
             )
 
-    def spare() -> list[Series]:
-        return [
-            one for one in found if _may_be_gains(one) and one not in (*taken, *chosen.values())
-        ]
-
-    for hop in asked.keys() - chosen.keys():
-        stating = _with_unit([one for one in spare() if headings.hop(one.name) == hop], 1)
-        if len(stating) == 1:
-            chosen[hop] = stating[0]
     missing = [hop for hop in asked if hop not in chosen]
-    rest = _with_unit([one for one in spare() if one.values.size > 1 or one.places], len(missing))
-    if missing and not _is_clear(rest, missing, asked):
+    spare = [one for one in found if _may_be_gains(one) and one not in (*taken, *chosen.values())]
+    picked = _by_stated_hop(spare, missing) or _by_elimination(spare, missing, len(asked) == 1)
+    if len(picked) < len(missing):
         options = " and ".join(f"--hop{hop}" for hop in missing)
-        single = ", or use --relay none for one hop" if len(rest) == 1 < len(asked) else ""
+        is_single = len(spare) == 1 < len(missing) and spare[0].values.ndim == 1
+        single = ", or use --relay none for one hop" if is_single else ""
         raise InputError(
             f"it is unclear which values to take; choose with {options}{single}. {_listing(found)}"
         )
-    chosen.update(zip(missing, rest, strict=False))
+    chosen.update(zip(missing, picked, strict=True))
     return [_one_dimensional(chosen[hop], f"--hop{hop}") for hop in asked]
 
 
@@ -77,7 +71,7 @@ def _named(found: list[Series], what: str) -> list[Series]:
 
 def _may_be_gains(series: Series) -> bool:
     is_other = series.is_named and headings.is_no_gain(series.name)
-    is_wordy = bool(series.words) and not headings.hop(series.name)
+    is_wordy = bool(series.words) and not series.hop
     return series.is_offered and not (series.is_index or is_other or is_wordy)
 
 
@@ -90,19 +84,26 @@ def _with_unit(candidates: list[Series], wanted: int) -> list[Series]:
     return stating if len(stating) == wanted and not is_complex else candidates
 
 
-def _is_clear(rest: list[Series], missing: list[int], asked: dict[int, str | None]) -> bool:
-    if len(rest) != len(missing) or len({one.sheet for one in rest}) > 1:
-        return False
-    if len(asked) == 1:
-        return True
-    if any(
-        headings.hop(one.name) not in (None, hop) for one, hop in zip(rest, missing, strict=True)
-    ):
-        return False
-    # Columns stand in the order that someone gave them. Variables need not, unless they count.
-    names = [one.name for one in rest]
-    is_numbered = len({re.sub(r"\d+", "", name) for name in names}) == 1 and names == sorted(names)
-    return len(rest) == 1 or all(one.places for one in rest) or is_numbered
+def _by_stated_hop(spare: list[Series], hops: list[int]) -> list[Series]:
+    stating = [_with_unit([one for one in spare if one.hop == hop], 1) for hop in hops]
+    return [own[0] for own in stating] if all(len(own) == 1 for own in stating) else []
+
+
+def _by_elimination(spare: list[Series], hops: list[int], is_alone: bool) -> list[Series]:
+    """The only candidates, if their order is clear too."""
+    rest = _with_unit([one for one in spare if one.values.size > 1 or one.places], len(hops))
+    if len(rest) != len(hops) or len({one.sheet for one in rest}) > 1:
+        return []
+    if len(rest) < 2:
+        return rest if is_alone or not any(one.hop for one in rest) else []
+    names = [headings.words(one.name) for one in rest]
+    differing = [pair for pair in zip_longest(*names, fillvalue="") if pair[0] != pair[1]]
+    if len(differing) == 1 and all(map(str.isdecimal, differing[0])):
+        step = int(differing[0][1]) - int(differing[0][0])
+        if abs(step) == 1:
+            return rest[::step]
+    # Columns stand in the order that someone gave them, but variables need not.
+    return rest if all(one.places and not one.hop for one in rest) else []
 
 
 def _slice(series: Series, indices: str, option: str) -> Series:

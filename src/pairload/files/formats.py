@@ -41,7 +41,7 @@ def read_series(
     data = access.read_bytes(path, MAX_FILE_BYTES if is_binary else MAX_TEXT_BYTES)
     if not is_binary and not _TOUCHSTONE.fullmatch(suffix):
         rows, separator = text.split(text.decode(data), mark)
-        if one_hop and mark is None and text.may_be_one_column(rows, separator):
+        if mark is None and text.may_be_one_column(rows, separator, one_hop):
             raise InputError(
                 "its commas could part two columns or mark the decimals of one; "
                 "say which with --decimal point or --decimal comma"
@@ -65,12 +65,17 @@ def read_series(
 
 def _joined(found: list[Series]) -> list[Series]:
     """Add the complex series whose parts stand apart, and give each series its labels."""
-    parts = {headings.complex_part(one.name): one for one in found if one.is_named}
+    parts = {
+        headings.complex_part(one.name): one for one in found if one.is_named and not one.is_index
+    }
     for whole, _ in [key for key in parts if key and key[1] == "real"]:
         real, imag = parts[whole, "real"], parts.get((whole, "imag"))
         if imag is not None and imag.values.shape == real.values.shape:
             values, fault = real.values + 1j * imag.values, real.fault or imag.fault
-            found = [*found, replace(real, name=whole, values=values, fault=fault)]
+            found = [
+                replace(one, is_offered=False) if one in (real, imag) else one for one in found
+            ]
+            found.append(replace(real, name=whole, values=values, fault=fault))
     indices = [one for one in found if one.is_offered and one.is_index]
     indices.sort(
         key=lambda one: not headings.is_index(one.name) or "unnamed" in headings.words(one.name)
@@ -95,7 +100,7 @@ def _workbook(data: bytes, mark: DecimalMark | None, in_decibels: bool) -> list[
         try:
             sheets[sheet.title] = _joined(tables.table_series(rows, "", mark, in_decibels))
         except InputError as error:
-            errors.append((len(rows), f"sheet {sheet.title!r}: {error}"))
+            errors.append((sum(any(row.cells) for row in rows), f"sheet {sheet.title!r}: {error}"))
     if not sheets:
         raise InputError(max(errors)[1])
     if len(sheets) == 1:
@@ -116,8 +121,7 @@ def _sheet_rows(sheet: Any, formulas: Any) -> Iterator[text.Row]:
             _cell_text(own if value is None else value)
             for value, own in zip(values, typed, strict=True)
         ]
-        if any(row):
-            yield text.Row(number, row, row[0].startswith(("# ", "%")))
+        yield text.Row(number, row or [""], "".join(row[:1]).startswith(("# ", "%")))
 
 
 def _cell_text(value: Any) -> str:

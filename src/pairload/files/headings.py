@@ -10,25 +10,32 @@ _INDEX = {
     *("frequency", "frequencies", "freq", "freqs", "hz", "khz", "mhz", "ghz", "time", "timestamp"),
 }
 _INDEX_IF_ALONE = {"", "i", "k", "m", "n", "f", "id", "no", "nr", "num", "number", "row"}
+_LEVELS = ("dbm", "dbw", "dbfs", "dbuv", "dbμv")
 _UNITS: dict[str, Unit] = {
-    **dict.fromkeys(("db", "dbm", "dbw", "dbfs", "decibel", "decibels"), "db"),
+    **dict.fromkeys(("db", *_LEVELS, "decibel", "decibels"), "db"),
     **dict.fromkeys(("linear", "lin"), "linear"),
 }
 _AMPLITUDE = {"amplitude", "amp", "magnitude", "mag", "abs"}
-_OTHER = {"cap", "mask", "noise", "phase", "angle", "deg", "rad"}
-_PARTS = {"re": "real", "real": "real", "im": "imag", "imag": "imag", "imaginary": "imag"}
+_SQUARED = re.compile(r"squar|power|\^ ?2|\*\* ?2|²", re.IGNORECASE)
+_OTHER = re.compile(
+    r"\b(cap|mask|(?<!to )(?<!over )noise|phase|ang|angle|deg|degrees?|rad|radians?|evm|ber|std|"
+    r"stdev|variance|sd|direct|s 11|s 22|re|real|im|imag|imaginary)\b|^hop$"
+)
+_PARTS = {
+    **dict.fromkeys(("re", "real", "i"), "real"),
+    **dict.fromkeys(("im", "imag", "imaginary", "q"), "imag"),
+}
 _HOP = {
-    1: re.compile(r"\b(hop 0?1|h 1|first hop|1 st hop|sr|s r|source (to )?relay)\b"),
-    2: re.compile(r"\b(hop 0?2|h 2|second hop|2 nd hop|rd|r d|relay (to )?dest\w*)\b"),
+    1: re.compile(r"\b(hop 0?1|h 1|first hop|1 st hop|(h|g|snr)?sr|s r|source (to )?relay)\b"),
+    2: re.compile(r"\b(hop 0?2|h 2|second hop|2 nd hop|(h|g|snr)?rd|r d|relay (to )?dest\w*)\b"),
 }
 
 
 def words(name: str) -> list[str]:
     """The lower-case words and numbers of a name: ``Hop1(dB)`` has hop, 1 and db."""
+    text = unicodedata.normalize("NFKC", name).replace("_", " ")
     text = re.sub(
-        r"dB(m\b|W\b|FS\b)?",
-        lambda unit: f" {unit[0].lower()} ",
-        unicodedata.normalize("NFKC", name).replace("_", " "),
+        r"dB(m|W|FS|[uμ]V)\b|dB|(?<=SNR|snr)db", lambda unit: f" {unit[0].lower()} ", text
     )
     text = re.sub(r"(?<=[a-z])(?=[A-Z][a-z]{2})", " ", text)
     return re.findall(r"[^\W\d_]+|\d+", text.lower())
@@ -50,17 +57,18 @@ def unit(name: str) -> Unit | None:
     stated = {_UNITS[word] for word in own if word in _UNITS}
     if len(stated) != 1:
         return None
-    return "amplitude" if "linear" in stated and _AMPLITUDE.intersection(own) else stated.pop()
+    is_amplitude = _AMPLITUDE.intersection(own) and not _SQUARED.search(name)
+    return "amplitude" if "linear" in stated and is_amplitude else stated.pop()
 
 
 def is_absolute(name: str) -> bool:
     """Whether the unit is a power level, and so says nothing of noise."""
-    return bool({"dbm", "dbw", "dbfs"}.intersection(words(name)))
+    return bool({*_LEVELS, "mw"}.intersection(words(name)))
 
 
 def hop(name: str) -> int | None:
     """The hop that the name states."""
-    spaced = " ".join(words(name))
+    spaced = " ".join(words(re.sub(r"\[[-\d\s:,.]+\]$", "", name)))  # a slice states nothing
     stated = [number for number, pattern in _HOP.items() if pattern.search(spaced)]
     return stated[0] if len(stated) == 1 else None
 
@@ -79,11 +87,13 @@ def is_index(name: str) -> bool:
 
 
 def is_no_gain(name: str) -> bool:
-    """Whether the name is that of a mask, a noise level, a phase or half a complex number."""
-    own = set(words(name))
-    if "noise" in own and own & {"to", "over"}:
-        return False
-    return bool(own & {*_OTHER, *_PARTS})
+    """Whether the name is that of another quantity: a mask, a phase, a reflection and so on."""
+    return "°" in name or bool(_OTHER.search(" ".join(words(name))))
+
+
+def is_loss(name: str) -> bool:
+    """Whether the name is that of a gain's reciprocal."""
+    return bool({"loss", "pathloss", "attenuation"}.intersection(words(name)))
 
 
 def complex_part(name: str) -> tuple[str, str] | None:

@@ -27,6 +27,7 @@ def with_rows(columns: list[Series], places: list[str]) -> list[Series]:
             by_row,
             across,
             fault=fault,
+            leads=at < max(1, len(matrix) - 2),
             position=None if by_column else at + 1,
         )
         for at, row in enumerate(matrix)
@@ -47,12 +48,10 @@ def variable_series(name: str, array: NDArray[Any]) -> list[Series]:
         return [Series(name, array)]
     by_column, by_row = _directions(array)
     lines = [Series(name, array, is_offered=False)]
-    if array.shape[1] <= _FEW:
-        lines += [
-            Series(f"{name}[:,{at}]", line, False, by_column) for at, line in enumerate(array.T)
-        ]
-    if array.shape[0] <= _FEW:
-        lines += [Series(f"{name}[{at},:]", line, False, by_row) for at, line in enumerate(array)]
+    for pattern, matrix, is_offered in (("[:,{}]", array.T, by_column), ("[{},:]", array, by_row)):
+        for at, line in enumerate(matrix if len(matrix) <= _FEW else ()):
+            leads = at < max(1, len(matrix) - 2)
+            lines.append(Series(name + pattern.format(at), line, False, is_offered, leads=leads))
     return lines
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -34,6 +35,10 @@ class Series:
     lacks_noise: bool = False
     #: A column's number, from 1.
     position: int | None = None
+    #: Whether it stands where subcarrier numbers would, before the hops.
+    leads: bool = True
+    #: A row of empty cells within its table, which was skipped.
+    blank_row: int | None = None
     #: A vector's shape in the file, where that has more axes.
     shape: tuple[int, ...] = ()
     #: The sheet that it stands on, in a workbook with several tables.
@@ -63,29 +68,39 @@ class Series:
             raise InputError(f"{self.place(at)} must {rule}, but it is {value}{advice}")
 
     @property
+    def hop(self) -> int | None:
+        """The hop that its name or its sheet states."""
+        return headings.hop(self.name) or headings.hop(self.sheet)
+
+    @cached_property
     def is_index(self) -> bool:
         """Whether it counts subcarriers or frequencies: by its name, or else by its values."""
         if self.values.ndim != 1:
             return False
         if self.is_named and headings.is_index(self.name):
-            return True
-        return not (self.is_named and headings.describes_gains(self.name)) and counts_up(
-            self.values
-        )
+            return not headings.complex_part(self.name) or counts_up(self.values)  # i, or I with Q
+        if self.is_named and headings.describes_gains(self.name):
+            return False
+        if not counts_up(self.values):
+            return False
+        # Made-up gains often rise evenly too, so further columns must leave no doubt.
+        steps = np.diff(self.values.real)
+        return self.leads or (len(steps) > 1 and bool((steps == 1).all() or (steps > 1e3).all()))
 
 
 def counts_up(values: NDArray[Any]) -> bool:
     """Whether values look like subcarrier numbers or frequencies."""
-    if np.iscomplexobj(values):
-        if values.imag.any():
-            return False
-        values = values.real
-    if len(values) < 2 or not np.isfinite(values).all():
+    if len(values) < 2 or not np.isfinite(values).all() or values.imag.any():
         return False
+    values = values.real.astype(np.float64)
     steps = np.diff(values)
     if len(values) == 2:
         return values.tolist() in ([0, 1], [1, 2])
     is_even = np.isclose(steps, np.median(steps), rtol=1e-2, atol=0) & (steps != 0)
     if len(values) < 8:
         return bool(is_even.all() or (is_even.sum() > 2 and (steps > 0).all()))
-    return bool(is_even.mean() > 0.8 or (steps > 0).all())  # with gaps, wrapped, or logarithmic
+    # They may have gaps, wrap around, run on a logarithmic scale, or be in no order.
+    spacings = np.diff(np.sort(values))
+    is_lattice = spacings.min() > 0 and np.isclose(spacings, spacings.min()).mean() > 0.7
+    is_sweep = (steps > 0).all() or ((steps < 0).all() and values.min() > 1e3)
+    return bool(is_even.mean() > 0.8 or is_lattice or is_sweep)

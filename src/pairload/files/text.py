@@ -25,7 +25,7 @@ _SAMPLE = 200  # lines from each end, from which to tell the separator
 
 
 class Row(NamedTuple):
-    """One row that is not empty."""
+    """One row of a file. A line with no cells at all makes none."""
 
     number: int  # from 1, as an editor counts
     cells: list[str]
@@ -61,21 +61,22 @@ def split(text: str, mark: cells.DecimalMark | None) -> tuple[list[Row], str]:
     return _rows(lines, separator), separator
 
 
-def may_be_one_column(rows: list[Row], separator: str) -> bool:
-    """Whether two unnamed columns of whole numbers could be one with decimal commas."""
-    lines = [",".join(row.cells) for row in rows if not row.is_comment and len(row.cells) > 1]
-    return separator == "," and all(re.fullmatch(r"[+-]?\d+,\d+", line) for line in lines)
+def may_be_one_column(rows: list[Row], separator: str, one_hop: bool) -> bool:
+    """Whether two unnamed columns of whole numbers could well be one with decimal commas."""
+    plain = [",".join(row.cells) for row in rows if not row.is_comment and any(row.cells)]
+    lines = [line for line in plain if "," in line]
+    if separator != "," or not all(re.fullmatch(r"[+-]?\d+,\d+", line) for line in lines):
+        return False
+    return one_hop or len(plain) > len(lines) or any(re.search(r",0\d", line) for line in lines)
 
 
 def _fitness(lines: list[str], separator: str) -> tuple[bool, float, int]:
     """Whether it splits the numbers at all, which share of cells then are numbers, and how many."""
     try:
-        rows = [row.cells for row in _rows(lines, separator)]
+        rows = [row.cells for row in _rows(lines, separator) if any(row.cells)]
     except InputError:
         return False, -1.0, 0
-    counts = [
-        sum(cell != "" and cells.number(cell, None) is not None for cell in row) for row in rows
-    ]
+    counts = [sum(cells.is_value(cell) for cell in row) for row in rows]
     if not any(counts):
         return False, 0.0, 0
     first = next(at for at, count in enumerate(counts) if count)
@@ -106,14 +107,14 @@ def _rows(lines: list[str], separator: str) -> list[Row]:
             if re.search(rf'(^|{re.escape(separator)}) *"[^"]*$', line) and end > first:
                 line, at = " ".join(lines[first : end + 1]), end + 1
         parts = [cells.tidy(cell) for cell in _cells(line, separator, first + 1)]
-        if any(parts):
+        if any(parts) or (line.strip() and not comment):
             rows.append(Row(first + 1, parts, bool(comment)))
     return rows
 
 
 def _cells(line: str, separator: str, number: int) -> list[str]:
     if separator == SPACES:
-        return _spaced_cells(cells.tidy(line))
+        return spaced_cells(cells.tidy(line))
     if '"' not in line:
         return line.split(separator)
     try:
@@ -122,7 +123,7 @@ def _cells(line: str, separator: str, number: int) -> list[str]:
         raise InputError(f"row {number} cannot be split into cells: {error}") from None
 
 
-def _spaced_cells(line: str) -> list[str]:
+def spaced_cells(line: str) -> list[str]:
     """Split at spaces, but not within ``1 + 2i`` or ``Hop 1 (dB)``."""
     line = re.sub(r"(?<=\w) +([+-]) +(?=\S+[ij]\b)", r"\1", line)
     parts = [quoted or bare for quoted, bare in re.findall(r'"([^"]*)"|(\S+)', line)]
@@ -138,8 +139,4 @@ def _spaced_cells(line: str) -> list[str]:
         else:
             joined.append(part)
     wide = re.split(r"\s{2,}", line)
-    return wide if 1 < len(wide) < len(joined) and not _has_number(joined) else joined
-
-
-def _has_number(parts: list[str]) -> bool:
-    return any(cells.number(part, None) is not None for part in parts)
+    return wide if 1 < len(wide) < len(joined) and not any(map(cells.is_value, joined)) else joined

@@ -12,7 +12,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from pairload.files import access, cells, text
+from pairload.files import access, cells, headings, text
 from pairload.model.errors import InputError
 from pairload.model.limits import MAX_FILE_BYTES, MAX_TEXT_BYTES
 
@@ -80,8 +80,9 @@ def _numeric(name: str, value: Any, prefix: str | None = None) -> Variables:
     if value.dtype.names:
         for field in value.dtype.names:
             yield from _numeric(f"{name}.{field}" if prefix is None else field, value[field])
-    elif value.dtype.kind == "O" and value.size == 1:
-        yield from _numeric(name, value.item())
+    elif value.dtype.kind == "O":  # a struct's field, or a cell array
+        for at, item in enumerate(value.ravel(order="F"), 1):
+            yield from _numeric(name if value.size == 1 else f"{name}{{{at}}}", item)
     elif value.dtype.kind in "iufc":
         yield name, value
 
@@ -133,6 +134,8 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 
 def _json_arrays(name: str, value: Any) -> Variables:
+    if isinstance(value, dict) and list(value) == [str(at) for at in range(len(value))]:
+        value = list(value.values())  # as pandas writes rows
     if isinstance(value, list) and value and all(isinstance(item, dict) for item in value):
         keys = dict.fromkeys(key for record in value for key in record)
         value = {key: [record.get(key) for record in value] for key in keys}
@@ -147,7 +150,7 @@ def _json_arrays(name: str, value: Any) -> Variables:
         elif any(isinstance(item, list) for item in items.ravel()):
             for at, inner in enumerate(value):
                 yield from _json_arrays(f"{name or _UNNAMED}.{at}", inner)
-        elif 2 * numbers.count(None) <= len(numbers):
+        elif 2 * numbers.count(None) < len(numbers) or headings.describes_gains(name):
             at = numbers.index(None)
             raise InputError(f"{name}[{at}] must be a number, but it is {items.flat[at]!r:.40}")
 

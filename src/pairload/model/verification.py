@@ -75,6 +75,8 @@ def _verify_one(costs: Costs, answer: Allocation) -> Verification:
         dual, claims = _dual_bound(costs, answer)
         gap, closed, false_claims = _judge_bound(costs, answer, dual)
         claims += false_claims
+        if answer.searched and not faults:
+            claims += _bettered_by_one_path(costs, answer)
     problems = faults + claims
     return Verification(
         feasible=not faults,
@@ -181,6 +183,22 @@ def _dual_bound(costs: Costs, answer: Allocation) -> tuple[float, list[str]]:
     step = int(np.gcd.reduce(costs.bits))
     least_bits = -(-answer.target_bits // step) * step
     return (max(0.0, (least_bits - surplus) / price) if price else vacuous), problems
+
+
+def _bettered_by_one_path(costs: Costs, answer: Allocation) -> list[str]:
+    """A search is not redone here, but its bound must at least survive a change of one mode."""
+    pairing, own = np.asarray(answer.pairing), np.asarray(answer.power)
+    m, mode = np.flatnonzero(pairing >= 0)[:, None], np.arange(len(costs.bits))
+    bits = answer.total_bits + costs.bits - np.asarray(answer.bits)[m]
+    power = (answer.total_power - own[m] + costs.power(0, m, pairing[m], mode)) * (1 + _TOLERANCE)
+    if answer.budget is not None:
+        is_better = (bits > answer.bound) & (power < answer.budget)
+    else:
+        is_better = (bits >= answer.target_bits) & (power < answer.bound)
+    return [
+        f"another mode on subcarrier {m[at, 0]} beats the bound"
+        for at in _first(is_better.any(axis=1))
+    ]
 
 
 def _judge_bound(costs: Costs, answer: Allocation, dual: float) -> tuple[float, bool, list[str]]:

@@ -23,7 +23,7 @@ from pairload.solver.networks import Duals
 from pairload.solver.patience import Patience
 
 # Listing sets of moves gives way to the next step after this many steps, or this many pairings.
-_MOST_STEPS = 10_000
+_STEPS_PER_ROW = 500
 _MOST_PAIRINGS = 200
 
 
@@ -100,11 +100,9 @@ class Gap:
 
     def _candidates(self, moves: Moves, base: Point, load: Ints, wanted: int) -> Iterator[Ints]:
         """Loads to try, by ever stronger means, until ``moves`` is exhausted or time is up."""
-        for candidate in islice(moves.loads(_MOST_STEPS), _MOST_PAIRINGS):
-            yield candidate
-            if self._patience.seconds_left <= 0:
-                return
-        if moves.is_exhausted:
+        effort = _STEPS_PER_ROW * (len(load) + 20)  # the core takes longer on a wide link too
+        yield from islice(moves.loads(effort, self._patience), _MOST_PAIRINGS)
+        if moves.is_exhausted or self._patience.seconds_left <= 0:
             return
 
         repaired, cost = repair.cheapest_load(load, moves.useful, self._price, wanted)

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pairload.model.arrays import Floats, Ints
+from pairload.solver.patience import Patience
 
 _MOST_MOVES = 24  # in one set; what needs more is left to the core
 
@@ -65,12 +66,12 @@ class Moves:
         np.maximum.at(allowance, (self.useful.row, self.useful.new), self.slack - least_with)
         return allowance
 
-    def loads(self, effort: int) -> Iterator[Ints]:
+    def loads(self, effort: int, patience: Patience) -> Iterator[Ints]:
         """Yield each useful load, in one array that is changed in place.
 
-        If that takes at most ``effort`` steps, ``is_exhausted`` is true afterwards.
+        If that takes at most ``effort`` steps and ends in time, ``is_exhausted`` turns true.
         """
-        self._effort, self._load = effort, self._base.copy()
+        self._patience, self._effort, self._load = patience, effort, self._base.copy()
         self._converted: list[tuple[float, int, int, int, int]] = []
         self._tables = [table.tolist() for table in self._finish]
         for count in range(1, _MOST_MOVES + 1):
@@ -88,7 +89,7 @@ class Moves:
         load, base, reach = self._load, self._base, self._reach
         any_length, short = self._tables[-1], self._tables[min(count, len(self._tables)) - 1]
         for index, (cost, gain, row, old, new) in self._listed(first):
-            self._effort -= 1
+            self._spend_a_step(checks_clock=self._effort % 1024 == 0)
             cost, rest = spent + cost, wanted - gain
             if self._effort < 0 or max(cost, self.least_cost) > self.slack:
                 return
@@ -107,8 +108,13 @@ class Moves:
                 yield from self._extend(index, count - 1, rest, cost)
             elif rest <= 0:
                 yield load
+                self._spend_a_step(checks_clock=True)
             load[row, old] += 1
             load[row, new] -= 1
+
+    def _spend_a_step(self, checks_clock: bool) -> None:
+        is_late = checks_clock and self._patience.seconds_left <= 0
+        self._effort = -1 if is_late else self._effort - 1
 
     def _listed(self, first: int) -> Iterator[tuple[int, tuple[float, int, int, int, int]]]:
         """The moves as Python numbers, which are converted only when the search gets to them."""

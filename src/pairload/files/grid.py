@@ -1,0 +1,166 @@
+"""Find the table among a file's rows: its heading, its body, and which way it runs."""
+
+import re
+from collections import Counter
+from itertools import zip_longest
+from typing import NamedTuple
+
+from pairload.files import cells, headings, text
+from pairload.files.cells import is_text, is_value
+from pairload.files.text import SPACES, Row
+from pairload.model.errors import InputError
+
+_SAMPLE = 200  # rows, from which to tell the layout
+
+
+class Grid(NamedTuple):
+    """A table as lines of cells, which are its columns unless it runs sideways."""
+
+    names: list[str]  # of the first lines; empty if there is no heading
+    lines: list[list[str]]
+    places: list[str]  # along a line
+    #: A row within the table whose cells are all empty, and which was skipped.
+    blank_row: int | None = None
+
+
+def find_grid(rows: list[Row], separator: str) -> Grid:
+    """Leave out titles, comments and empty rows."""
+    blanks, rows = [r.number for r in rows if not any(r.cells)], [r for r in rows if any(r.cells)]
+    if labelled := _labelled_rows(rows):
+        lines = [row.cells[1:] for row in labelled]
+        places = [f"value {at + 1}" for at in range(max(map(len, lines)))]
+        return Grid([row.cells[0] for row in labelled], lines, places)
+
+    numeric, body = _body([row for row in rows if not row.is_comment])
+    width = Counter(len(row.cells) for row in body).most_common(1)[0][0]
+    names = _names([row for row in rows if row.number < body[0].number], numeric, width, separator)
+    if names and len(names) == width - 1 and _has_row_numbers(body):
+        names = ["", *names]  # as R writes them
+    if not names and len(body) > 1 and _is_numbered_heading(body):
+        body = body[1:]
+    _require_one_table(rows, body, len(names) or width, separator)
+    lines = [list(line) for line in zip_longest(*(row.cells for row in body), fillvalue="")]
+    lines += [[""] * len(body)] * (len(names) - len(lines))
+    blank = next((number for number in blanks if body[0].number < number < body[-1].number), None)
+    return Grid(names, lines, [f"row {row.number}" for row in body], blank)
+
+
+def _labelled_rows(rows: list[Row]) -> list[Row]:
+    """The rows of a table that runs sideways, each a name and its numbers; else nothing."""
+    plain = [row for row in rows[:_SAMPLE] if not row.is_comment]
+    labelled = [
+        row for row in plain if is_text(row.cells[0]) and any(map(is_value, row.cells[1:3]))
+    ]
+    if not labelled or any(is_value(row.cells[0]) for row in plain) or len(rows) > _SAMPLE:
+        return []
+    counts = [sum(map(is_value, row.cells)) for row in labelled]
+    full = [
+        row
+        for row, count in zip(labelled, counts, strict=True)
+        if 2 * count > max(counts) or headings.hop(row.cells[0])
+    ]
+    is_described = any(headings.describes_gains(row.cells[0]) for row in full)
+    return full if is_described or max(counts) > max(len(full), 3) else []
+
+
+def _body(plain: list[Row]) -> tuple[list[int], list[Row]]:
+    """The columns that hold numbers, and the rows of the table."""
+    sample = [row.cells for row in plain[-_SAMPLE:] if any(map(is_value, row.cells))]
+    columns = enumerate(zip_longest(*sample[len(sample) // 4 :], fillvalue=""))
+    numeric = [
+        at for at, own in columns if sum(map(is_value, own)) >= max(sum(map(is_text, own)), 1)
+    ]
+    if not numeric:
+        raise InputError("it holds no table of numbers")
+
+    def values_and_words(row: Row) -> tuple[int, int]:
+        own = [row.cells[at] for at in numeric if at < len(row.cells)]
+        return sum(map(is_value, own)), sum(map(is_text, own))
+
+    # The table starts at the first row of numbers, unless that is one of a few lines of settings
+    # above the heading.
+    start = next(at for at, row in enumerate(plain) if values_and_words(row)[0])
+    for at in range(start, min(len(plain) - 1, _SAMPLE)):
+        values, words = values_and_words(plain[at])
+        if words and not any(
+            is_value(cell) and not cells.is_missing(cell) for cell in plain[at].cells
+        ):
+            start = at + 1
+        elif not words and 2 * values > len(numeric):
+            break
+    body = plain[start:]
+    is_remark = len(numeric) > 1
+    while is_remark and len(body) > 1 and sum(map(bool, body[-1].cells)) == 1:
+        is_remark = values_and_words(body[-1])[1] == 1
+        body = body[:-1] if is_remark else body
+    return numeric, body
+
+
+def _names(above: list[Row], numeric: list[int], width: int, separator: str) -> list[str]:
+    """The nearest row above that spans the table, with the one before it if that says more."""
+
+    def spans(row: Row) -> bool:
+        named = sum(at < len(row.cells) and row.cells[at] != "" for at in numeric)
+        if row.is_comment or separator == SPACES:
+            is_telling = any(map(headings.describes_gains, row.cells))
+            return len(row.cells) == width and (is_telling or not row.is_comment)
+        return named > 1 or (named == 1 and (len(numeric) == 1 or row.cells[0] == ""))
+
+    spanning = [row for row in above if spans(row)]
+    spanning = [row for row in spanning if not row.is_comment] or spanning
+    if not spanning:
+        return _names_spaced_otherwise(above[-1], width) if above else []
+    names, place = spanning[-1].cells, above.index(spanning[-1])
+    before = above[place - 1].cells if place else []
+    is_units = all(headings.bare_key(name) in ("", "hz", "khz", "mhz", "ghz") for name in names)
+    if is_units or {1, 2} <= set(map(headings.hop, before)) - set(map(headings.hop, names)):
+        return [" ".join(pair).strip() for pair in zip_longest(before, names, fillvalue="")]
+    return names
+
+
+def _names_spaced_otherwise(row: Row, width: int) -> list[str]:
+    """A heading with another separator than its table, or with no name for the row numbers."""
+    whole = row.cells[0] if len(row.cells) == 1 else None
+    for names in (
+        (re.split(r"\s*[,;]\s*", whole), text.spaced_cells(whole)) if whole else [row.cells]
+    ):
+        if len(names) in (width, width - 1) and sum(map(headings.describes_gains, names)) > 1:
+            return names
+    return []
+
+
+def _has_row_numbers(body: list[Row]) -> bool:
+    first = [row.cells[0] for row in body]
+    return any(first == [str(at + start) for at in range(len(body))] for start in (0, 1))
+
+
+def _is_numbered_heading(body: list[Row]) -> bool:
+    """Whether the first row is 0, 1, … or 1, 2, …, as pandas heads unnamed columns."""
+    first = body[0].cells
+    counted = first[1:] if first[0] == "" else first
+    if all(counted != [str(at + start) for at in range(len(counted))] for start in (0, 1)):
+        return False
+    if len(counted) > max(len(body), 3):
+        return False  # a row of subcarrier numbers, above a row for each hop
+    if first[0] == "":
+        return counted[0] == "0"
+    others = zip(*(row.cells for row in body[1:]), strict=False)
+    if any(not any(cell.lstrip("-").isdigit() for cell in column) for column in others):
+        raise InputError(
+            f"row {body[0].number} could be a heading or gains; name the columns, as in hop1_db"
+        )
+    return False
+
+
+def _require_one_table(rows: list[Row], body: list[Row], width: int, separator: str) -> None:
+    for row in body:
+        if any(row.cells[width:]) or (separator == SPACES and len(row.cells) < width):
+            hint = "; are there decimal commas between commas?" if separator == "," else ""
+            raise InputError(
+                f"row {row.number} has {len(row.cells)} cells, "
+                f"but the table has {width} columns{hint}"
+            )
+    for row in rows:
+        is_within = body[0].number < row.number < body[-1].number
+        if is_within and row.is_comment and row.cells[0].startswith("name:"):  # as Octave saves
+            raise InputError(f"row {row.number} starts a second variable; save them as a .mat file")
