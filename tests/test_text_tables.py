@@ -148,6 +148,7 @@ def test_complex_values_are_amplitudes(read, content):
         ("4,9\n7,3\n", {"unit": "db"}, "'row 1'"),
         ("hop1\thop2\n1,234\t5\n7\t3\n", {"unit": "linear"}, "--decimal"),
         ("0,1\n3.5,2.5\n1.5,8.5\n", {"unit": "db"}, "could be a heading"),
+        ("hop1_db,hop2_db\n#NUM!,#NUM!\n" + BARE, {}, "row 2 must hold numbers"),
         ("0,1,2\n" + BODY, {"unit": "db"}, "could be a heading"),
         ("Freq(Hz),S11(dB),S21(dB)\n" + BODY, {}, "unclear"),
         ("Freq(Hz),S21 (dB),S21 (degrees)\n" + BODY, {"unit": "db"}, "unclear"),

@@ -19,7 +19,7 @@ class Grid(NamedTuple):
     names: list[str]  # of the first lines; empty if there is no heading
     lines: list[list[str]]
     places: list[str]  # along a line
-    #: A row within the table whose cells are all empty, and which was skipped.
+    #: A row below the heading whose cells are all empty, and which was skipped.
     blank_row: int | None = None
 
 
@@ -41,7 +41,11 @@ def find_grid(rows: list[Row], separator: str) -> Grid:
     _require_one_table(rows, body, len(names) or width, separator)
     lines = [list(line) for line in zip_longest(*(row.cells for row in body), fillvalue="")]
     lines += [[""] * len(body)] * (len(names) - len(lines))
-    blank = next((number for number in blanks if body[0].number < number < body[-1].number), None)
+    top = max(
+        (row.number for row in rows if row.number < body[0].number and names),
+        default=body[0].number,
+    )
+    blank = next((number for number in blanks if number > top), None)
     return Grid(names, lines, [f"row {row.number}" for row in body], blank)
 
 
@@ -112,6 +116,8 @@ def _names(above: list[Row], numeric: list[int], width: int, separator: str) -> 
         return _names_spaced_otherwise(above[-1], width) if above else []
     names, place = spanning[-1].cells, above.index(spanning[-1])
     before = above[place - 1].cells if place else []
+    if any(re.fullmatch(r"#[A-Z/0]+[!?]", name) for name in names):  # a spreadsheet's error
+        raise InputError(f"row {spanning[-1].number} must hold numbers, but it has {names}")
     is_units = all(headings.bare_key(name) in ("", "hz", "khz", "mhz", "ghz") for name in names)
     if is_units or {1, 2} <= set(map(headings.hop, before)) - set(map(headings.hop, names)):
         return [" ".join(pair).strip() for pair in zip_longest(before, names, fillvalue="")]

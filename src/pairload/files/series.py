@@ -101,6 +101,6 @@ def counts_up(values: NDArray[Any]) -> bool:
         return bool(is_even.all() or (is_even.sum() > 2 and (steps > 0).all()))
     # They may have gaps, wrap around, run on a logarithmic scale, or be in no order.
     spacings = np.diff(np.sort(values))
-    is_lattice = spacings.min() > 0 and np.isclose(spacings, spacings.min()).mean() > 0.7
+    is_lattice = spacings.min() > 0 and np.isclose(spacings, spacings.min()).mean() > 0.6
     is_sweep = (steps > 0).all() or ((steps < 0).all() and values.min() > 1e3)
     return bool(is_even.mean() > 0.8 or is_lattice or is_sweep)
