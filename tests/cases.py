@@ -3,7 +3,7 @@
 import numpy as np
 
 import pairload as pl
-from tests.oracles import Case
+from tests.oracles import Case, lower_hull
 
 LINKS = [
     (kind, limit, mask)
@@ -92,4 +92,6 @@ def check_against_staircase(link, modes, least, targets):
     )
     assert np.all((surely <= best.total_bits) & (best.total_bits <= at_most))
     assert np.array_equal(best.bound, best.total_bits)
-    np.testing.assert_allclose(best.total_power[-1], least[-1], rtol=1e-9)
+    on_hull = lower_hull(least)[best.total_bits] >= least[best.total_bits] * (1 - 1e-13)
+    cheapest_power = least[best.total_bits]
+    np.testing.assert_allclose(best.total_power[on_hull], cheapest_power[on_hull], rtol=1e-9)

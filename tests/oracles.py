@@ -1,5 +1,6 @@
 """Slow and plain ways to the right answer, which share no code with the package."""
 
+import itertools
 import math
 from dataclasses import dataclass, field
 
@@ -90,6 +91,15 @@ def exhaustive(table, bits):
         best = after
     at_least = np.minimum.accumulate(np.min(list(best.values()), axis=0)[::-1])[::-1]
     return at_least[np.isfinite(at_least)]
+
+
+def lower_hull(least):
+    """The lower convex hull of power against bits, as the lowest of all chords."""
+    hull = least.copy()
+    for first, last in itertools.combinations(range(len(least)), 2):
+        chord = np.linspace(least[first], least[last], last - first + 1)
+        np.minimum(hull[first : last + 1], chord, out=hull[first : last + 1])
+    return hull
 
 
 def integer_programme(table, bits, *, budget=None, target=None):

@@ -125,6 +125,14 @@ def test_a_wide_flat_channel_mixes_two_modes(relay, fixed):
     )
 
 
+@pytest.mark.parametrize("fixed", [{"source_power": 1.0}, {}])
+def test_a_long_staircase_agrees_with_solving_each_step_afresh(fixed):
+    link = pl.AmplifyForward(*pl.rayleigh_gains(60, snr_db=25, trials=2, seed=3), **fixed)
+    stairs = pl.frontier(link, WIFI)
+    afresh = checked(link, WIFI, pl.min_power(link, WIFI, np.arange(len(stairs.power))))
+    np.testing.assert_allclose(stairs.power, afresh.total_power, rtol=1e-9)
+
+
 def test_gaps_close_at_ten_thousand_subcarriers():
     link = pl.AmplifyForward(
         *pl.rayleigh_gains(10_000, snr_db=24, trials=2, seed=5), source_power=1

@@ -29,14 +29,14 @@ def thread_count(workers: int | None) -> int:
 
 
 def run_tasks(task: Callable[[int, Bools], None], count: int, threads: int) -> None:
-    """Run ``task(index, stop)`` for each index, on background threads if there are any.
+    """Run ``task(index, stop)`` for each index, on background threads.
 
     Compiled code does not see Ctrl-C. So the calling thread only waits, and when it is
     interrupted it raises the ``stop`` flag, which compiled loops do watch. Of several errors,
     the one with the lowest index is raised, whatever the number of threads.
     """
     stop = np.zeros(1, dtype=np.bool_)
-    if threads == 0 or (threads == 1 and threading.current_thread() is not threading.main_thread()):
+    if threads == 1 and threading.current_thread() is not threading.main_thread():
         for index in range(count):
             task(index, stop)
         return
@@ -65,7 +65,12 @@ def run_tasks(task: Callable[[int, Bools], None], count: int, threads: int) -> N
 
 
 def solve_in_parts(costs: Costs, solve: PartSolver, threads: int) -> dict[str, Any]:
-    """Solve a flat batch, and return those fields of its ``Allocation`` that the method decides."""
+    """Solve a flat batch, and return those fields of its ``Allocation`` that the method decides.
+
+    With no ``threads``, the calling one solves it whole, and is deaf to Ctrl-C meanwhile.
+    """
+    if threads == 0:
+        return fields_of(costs, solve(costs, slice(None), np.zeros(1, dtype=np.bool_)))
     least_parts = 4 * threads if threads > 1 else 1  # so that no thread waits long for another
     size = max(1, min(_PART_SUBCARRIERS // max(costs.widths), costs.problems // least_parts))
     count = max(1, -(-costs.problems // size))
@@ -99,8 +104,8 @@ def fields_of(costs: Costs, solution: Solution) -> dict[str, Any]:
         "power": powers.budgeted,
         "source_power": powers.source,
         "relay_power": powers.relay,
-        "total_bits": bits.sum(axis=1),
-        "total_power": powers.budgeted.sum(axis=1),
+        "total_bits": np.add.reduce(bits, 1),
+        "total_power": np.add.reduce(powers.budgeted, 1),
         "proven": solution.proven,
         "bound": solution.bound,
         "price": solution.price,

@@ -18,6 +18,8 @@ from pairload.model.solution import Solution
 
 DEFAULT_TIME_LIMIT = 10.0
 
+_QUICK_WIDTH = {Structure.SORTED: 2**18, Structure.LINE: 2**11, Structure.GENERAL: 2**7}
+
 
 def max_rate(
     link: Link,
@@ -41,11 +43,11 @@ def max_rate(
     >>> pl.max_rate(link, pl.Modes.shannon(5), budget=12.0)
     <Allocation: 13 bits on 3 subcarriers, power 11.7803, optimal>
     """
-    seconds, threads = _seconds(time_limit), batches.thread_count(workers)
+    seconds = _seconds(time_limit)
     budgets = checks.non_negative("budget", checks.real_array("budget", budget))
     rival = None if method == "optimal" else methods.baseline(method)
     costs, batch = path_costs(link, modes, budget=budgets.shape)
-    budgets = np.full(batch, budgets).ravel()
+    budgets = np.full(batch, budgets).ravel() if batch else budgets.reshape(1)
 
     def solve(some: Costs, part: slice, stop: Bools) -> Solution:
         if rival is not None:
@@ -54,7 +56,7 @@ def max_rate(
 
         return optimum.most_bits(some, budgets[part], seconds, stop)
 
-    fields = batches.solve_in_parts(costs, solve, 0 if _is_quick(costs) else threads)
+    fields = batches.solve_in_parts(costs, solve, _threads(costs, workers))
     if rival is None:
         _warn_unproven(~fields["proven"], "answers", seconds)
     return batches.allocation_from(fields | {"budget": budgets}, batch, method)
@@ -79,7 +81,7 @@ def min_power(
     """
     from pairload.solver import optimum
 
-    seconds, threads = _seconds(time_limit), batches.thread_count(workers)
+    seconds = _seconds(time_limit)
     asked = checks.whole_numbers("bits", checks.real_array("bits", bits))
     costs, batch = path_costs(link, modes, bits=checks.non_negative("bits", asked).shape)
     asked = np.full(batch, asked).ravel()
@@ -88,7 +90,7 @@ def min_power(
     def solve(some: Costs, part: slice, stop: Bools) -> Solution:
         return optimum.least_power(some, targets[part], seconds, stop)
 
-    fields = batches.solve_in_parts(costs, solve, 0 if _is_quick(costs) else threads)
+    fields = batches.solve_in_parts(costs, solve, _threads(costs, workers))
     for flat in np.flatnonzero(fields["total_bits"] < targets)[:1]:
         place = checks.subscript(tuple(int(i) for i in np.unravel_index(flat, batch)))
         raise InfeasibleError(
@@ -133,10 +135,12 @@ def _seconds(time_limit: float) -> float:
     return checks.amount("time_limit", time_limit)
 
 
-def _is_quick(costs: Costs) -> bool:
-    """Whether compiled code surely ends within a blink, so that no thread need watch for Ctrl-C."""
-    widest = {Structure.SORTED: 2**18, Structure.LINE: 2**11, Structure.GENERAL: 2**7}
-    return costs.problems <= 1 and max(costs.widths) <= widest[costs.structure]
+def _threads(costs: Costs, workers: int | None) -> int:
+    """Zero where compiled code surely ends within a blink, so that nobody need watch for Ctrl-C."""
+    is_quick = costs.problems <= 1 and max(costs.widths) <= _QUICK_WIDTH[costs.structure]
+    if is_quick and workers is None:
+        return 0
+    return batches.thread_count(workers) * (not is_quick)
 
 
 def _padded(rows: list[Any], batch: Shape) -> Any:

@@ -54,10 +54,9 @@ class Hop:
     @property
     def weight(self) -> Floats:
         """Budgeted power per unit of this hop's SNR; zero on a fixed or null subcarrier."""
-        weight = np.zeros(self.gain.shape)
-        if self.fixed is None:
-            np.divide(1.0, self.gain, out=weight, where=self.gain > 0)
-        return weight
+        if self.fixed is not None:
+            return np.zeros(self.gain.shape)
+        return 1 / np.where(self.gain, self.gain, np.inf)
 
     @property
     def reach(self) -> Floats:
@@ -65,7 +64,7 @@ class Hop:
         if self.fixed is not None:
             return self.fixed * self.gain
         if self.cap is None:
-            return np.where(self.gain > 0, np.inf, 0.0)
+            return np.where(self.gain, np.inf, 0.0)
         return np.where(self.gain > 0, self.cap, 0.0) * self.gain * (1 + EDGE)
 
 

@@ -52,8 +52,8 @@ def path_costs(link: Link, modes: Modes, **others: Shape) -> tuple[Costs, Shape]
         "problems times subcarriers",
         "solve the batch in parts",
     )
-    bits, thresholds = np.concatenate(([0], modes.bits)), np.concatenate(([0.0], modes.snr))
-    return link._costs(bits, thresholds, batch), batch
+    bits, thresholds = modes._with_silence
+    return link._costs(bits.copy(), thresholds.copy(), batch), batch
 
 
 def single_costs(link: Link, modes: Modes, function: str) -> Costs:
@@ -236,7 +236,8 @@ def _batch_of(**arrays: Floats | None) -> Shape:
 
 def _flat(batch: Shape, values: Floats, width: int) -> Floats:
     if values.shape != (*batch, width):
-        values = np.full((*batch, width), values)
+        values, given = np.empty((*batch, width)), values
+        values[...] = given
     return values.reshape(-1, width)
 
 

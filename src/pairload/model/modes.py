@@ -53,6 +53,7 @@ class Modes:
         self._bits, self._snr_db, self._snr = counts, needs, 10 ** (needs / 10)
         for array in (self._bits, self._snr_db, self._snr):
             array.flags.writeable = False
+        self._with_silence = np.append(0, counts), np.append(0.0, self._snr)
 
     @property
     def bits(self) -> Ints:

@@ -36,8 +36,8 @@ class RelayCosts(Costs):
         return source + relay
 
     def transmit(self, pairing: Ints, mode: Ints) -> Powers:
-        problem, (width1, width2) = self._batch_index(), self.widths
-        source, by_path = self._budgeted(problem, np.arange(width1), pairing, mode)
+        problem, width2 = self._batch_index(), self.widths[1]
+        source, by_path = self._budgeted(problem, None, pairing, mode)
         budgeted = source + by_path
         if self.hop2.fixed is not None:
             return Powers(budgeted, source, self.hop2.fixed.copy())
@@ -57,13 +57,15 @@ class RelayCosts(Costs):
         return snr >= self.thresholds[mode] * (1 - tolerance)
 
     def _budgeted(
-        self, problem: Ints | int, m: Ints, n: Ints, mode: Ints | int
+        self, problem: Ints | int, m: Ints | None, n: Ints, mode: Ints | int
     ) -> tuple[Floats, Floats]:
-        """What the budget pays to the source and to the relay on the given paths."""
-        weight1, reach1, weight2, reach2 = self.terms
-        incoming, outgoing = problem * self.widths[0] + m, problem * self.widths[1] + n
-        x, reach1 = weight1.take(incoming), reach1.take(incoming)
-        y, reach2 = weight2.take(outgoing), reach2.take(outgoing)
+        """What the budget pays to the source and to the relay. No ``m`` means each in turn."""
+        x, reach1, y, reach2 = self.terms
+        if m is not None:
+            incoming = problem * self.widths[0] + m
+            x, reach1 = x.take(incoming), reach1.take(incoming)
+        outgoing = problem * self.widths[1] + n
+        y, reach2 = y.take(outgoing), reach2.take(outgoing)
         need = self.thresholds[mode]
         with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
             if self.formula is Formula.DECODE:
@@ -102,7 +104,7 @@ def _amplified(need: Floats, fixed_snr: Floats, weight: Floats, reach: Floats) -
     """The free node's power when the other hop's SNR is fixed."""
     snr = need * ((1 + fixed_snr) / (fixed_snr - need))
     allowed = (fixed_snr > need * (1 + EDGE)) & (snr <= reach)
-    return np.where(need == 0, 0.0, np.where(allowed, snr * weight, np.inf))
+    return np.where(allowed, snr * weight, np.where(need, np.inf, 0.0))
 
 
 def _shared(

@@ -60,6 +60,10 @@ class Gap:
                 most, self.searched = best.bits, True
             else:
                 break
+        # A point on the hull may hide among ties that the neighbours' own cycles do not reach.
+        on_hull = self._hull(best.bits) * (1 + POWER_TOLERANCE)
+        if best.power > on_hull:
+            best = self._cheapest(best.bits, on_hull, any_will_do=True, use_core=False).best or best
         return best, most
 
     def least_power(self, target: int) -> tuple[Point, float]:
@@ -76,7 +80,9 @@ class Gap:
         gains = [np.full(cycle.times, cycle.bits) for cycle in self._cycles]
         return np.cumsum(np.concatenate([[self._lower.bits], *gains]))
 
-    def _cheapest(self, target: int, ceiling: float, any_will_do: bool) -> _Outcome:
+    def _cheapest(
+        self, target: int, ceiling: float, any_will_do: bool, use_core: bool = True
+    ) -> _Outcome:
         """Look for at least ``target`` bits at a power of at most ``ceiling``."""
         base, load = self._on_hull(target)
         if base.bits == target:
@@ -88,7 +94,7 @@ class Gap:
         origin = hull - self._noise(ceiling)  # so that rounding never rules a load out
         wanted, bits, best = target - base.bits, self._engine.bits, None
         moves = Moves(load, self._duals.reduced, bits, self._price, wanted, ceiling - origin)
-        for candidate in self._candidates(moves, base, load, wanted):
+        for candidate in self._candidates(moves, base, load, wanted, use_core):
             if (point := self._pair(candidate, base)).power <= ceiling:
                 best, moves.slack = point, _beating(point) - origin
                 ceiling = _beating(point)
@@ -98,7 +104,9 @@ class Gap:
             best, np.inf if moves.is_exhausted else max(origin + moves.least_cost, hull)
         )
 
-    def _candidates(self, moves: Moves, base: Point, load: Ints, wanted: int) -> Iterator[Ints]:
+    def _candidates(
+        self, moves: Moves, base: Point, load: Ints, wanted: int, use_core: bool
+    ) -> Iterator[Ints]:
         """Loads to try, by ever stronger means, until ``moves`` is exhausted or time is up."""
         effort = _STEPS_PER_ROW * (len(load) + 20)  # the core takes longer on a wide link too
         yield from islice(moves.loads(effort, self._patience), _MOST_PAIRINGS)
@@ -109,7 +117,7 @@ class Gap:
         moves.least_cost = max(moves.least_cost, cost)
         if repaired is not None:
             yield repaired
-        if moves.is_exhausted:
+        if moves.is_exhausted or not use_core:
             return
 
         from pairload.solver.core import Core  # loads SciPy, which is slow

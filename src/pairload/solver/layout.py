@@ -96,6 +96,8 @@ def _falling_order(values: Floats) -> Ints:
     width = values.shape[1]
     if len(values) > 1 or width < 2048:
         return (-values).argsort()
+    if (values[0, 1:] <= values[0, :-1]).all():  # as on a flat hop
+        return np.arange(width)[None]
     order = rough_order(values[0])[::-1].copy()
     nearly = values[0].take(order)
     if (nearly[1:] > nearly[:-1]).any():

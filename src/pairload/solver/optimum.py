@@ -12,13 +12,14 @@ from pairload.solver.engines import calls
 from pairload.solver.engines.search import GAP, NO_TARGET
 from pairload.solver.patience import Patience
 
+_NO_TARGET = np.array([NO_TARGET])
 _BOUNDLESS = 1e250  # more power than any link within the limits can use
 
 
 def most_bits(costs: Costs, budgets: Floats, seconds: float, stop: Bools) -> Solution:
     """The most bits within each problem's budget. ``seconds`` bounds each one's gap closing."""
     power_limits = np.where(budgets < _BOUNDLESS, budgets, np.inf) * (1 + limits.OVERDRAFT)
-    return _solve(costs, power_limits, np.full(len(budgets), NO_TARGET), seconds, stop)
+    return _solve(costs, power_limits, _NO_TARGET.repeat(len(budgets)), seconds, stop)
 
 
 def least_power(costs: Costs, bits: Ints, seconds: float, stop: Bools) -> Solution:
@@ -49,7 +50,8 @@ def _solve_directly(
 ) -> Solution:
     builder, batch = layout.builder_for(costs), layout.batch_for(costs, power_limits, targets)
     step, problem = layout.bit_step(costs), -1
-    proven, searched = np.ones(costs.problems, np.bool_), np.zeros(costs.problems, np.bool_)
+    searched = np.zeros(costs.problems, np.bool_)
+    proven = ~searched
     open_bounds: dict[int, float] = {}
     while paused := calls.solve_from(builder, batch, problem + 1, False, stop):
         problem, engine, found = paused

@@ -13,6 +13,8 @@ from pairload.solver.engines.contract import ROUNDING, Engine, Paths, Point
 from pairload.solver.engines.search import NO_TARGET
 from pairload.solver.patience import Patience
 
+_NEAR = 8  # bits
+
 
 def staircase(costs: Costs, seconds: float, stop: Bools) -> tuple[Floats, Floats]:
     """For one problem, the least power found for at least each number of bits, and its bound."""
@@ -84,8 +86,18 @@ def _neighbours(engine: Engine, top: Point, stop: Bools) -> Iterator[tuple[Point
     """
     lower = Point(0, 0.0, 0.0, Paths(*np.empty((4, 0), np.int64)))
     ahead = [top] if top.bits else []
+    probe, stride = 0.0, 1e-3  # the last price ahead of the walk, and its relative step
     while ahead and not stop[0]:
         upper = ahead[-1]
+        # A settle takes time for each bit that it moves, so a far chord gives way to a near probe.
+        probe = max(probe, lower.price)
+        if upper.bits > lower.bits + 2 * _NEAR and 0 < probe * (1 + stride) < _slope(lower, upper):
+            probe *= 1 + stride
+            point = calls.settle(engine, probe, stop)
+            stride = 2 * stride if point.bits < lower.bits + _NEAR else max(stride / 2, 1e-9)
+            if lower.bits < point.bits < upper.bits:
+                ahead.append(point)
+            continue
         is_sharp = upper.price <= 64 * upper.power  # else rounding may have hidden a cheaper one
         if upper.power > lower.power and not (upper.bits == lower.bits + 1 and is_sharp):
             price = _slope(lower, upper)
