@@ -20,7 +20,7 @@ from pairload.solver.engines.contract import ROUNDING, filled, filled_indices, i
 from pairload.solver.engines.jit import compiled, inlined, inner_loop
 
 _NO_CAUSE = -1
-_PLAIN_SWEEPS = 4  # short lines rarely need more
+_PLAIN_SWEEPS, _SHORT_LINE = 4, 200  # below either, following the causes costs more than it saves
 
 
 class Line(NamedTuple):
@@ -89,7 +89,7 @@ def cancel_all(line: Line, flow: Flow, price: float, top_bits: float, stop: Bool
             tolerance *= 2  # the cycles were made by rounding; this also bounds the loop
         if cancelled and flow.value[0] > scale:
             _restart(flow, 0.0)  # values that have drifted this far would hide small savings
-        elif sweeps > _PLAIN_SWEEPS:
+        elif sweeps > _PLAIN_SWEEPS and len(flow.value) > _SHORT_LINE:
             _follow_causes(line, flow, price)
 
 

@@ -48,10 +48,10 @@ class LineEngine(NamedTuple):
     def first_price(self, limit: float, price: float) -> float:
         """Bisect for the price at which the heuristic spends the limit."""
         low, high = price / 8, limit
-        for _ in range(6):
+        for _ in range(5):
             price = math.sqrt(low) * math.sqrt(high)
             low, high = (price, high) if _guess(self, price, 0) <= limit else (low, price)
-        return high
+        return low
 
     def inherit(self, coarse: "LineEngine", price: float) -> None:
         """Give each subcarrier the mode of its coarse neighbour, then shed what does not fit."""
