@@ -155,6 +155,15 @@ def test_a_bad_study_is_refused_before_any_folder_is_made(tmp_path, study, messa
     assert not (tmp_path / "out").exists()
 
 
+def test_a_title_in_a_code_page_is_refused_and_not_garbled(tmp_path):
+    study = tmp_path / "study.toml"
+    study.write_bytes('# 5 µs\ntrials = 2\ntitle = "Plain"\n'.encode("cp1252"))
+    assert pl.sweep(study).title == "Plain"
+    study.write_bytes('title = "Релей"\n'.encode("cp1251"))
+    with pytest.raises(pl.InputError, match="UTF-8"):
+        pl.sweep(study)
+
+
 def test_reproduce_writes_every_figure(run, tmp_path):
     run("reproduce", "--out", tmp_path, "--trials", 40, "--seed", 2)
     for number in "1234":

@@ -32,7 +32,7 @@ class Row(NamedTuple):
     is_comment: bool = False
 
 
-def decode(data: bytes) -> str:
+def decode(data: bytes, code_page: str = "cp1252") -> str:
     """The text of a file. Digits are the same in all code pages, so one stands in for the rest."""
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
     if encoding == "utf-8" and data[:400].count(0) > len(data[:400]) // 4:
@@ -42,7 +42,7 @@ def decode(data: bytes) -> str:
     except UnicodeDecodeError:
         if not encoding.startswith("utf-8"):
             raise InputError(f"it is not valid {encoding.upper()} text") from None
-        text = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
+        text = data.removeprefix(codecs.BOM_UTF8).decode(code_page, errors="replace")
     text = text.rstrip("\0\x1a")
     if "\0" in text:
         raise InputError("it is neither text nor named as one of the binary formats that are read")

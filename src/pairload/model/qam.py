@@ -1,7 +1,7 @@
 """The exact bit error rate of Gray-mapped rectangular QAM in white Gaussian noise.
 
-The closed form is that of K. Cho and D. Yoon, "On the general BER expression of one- and
-two-dimensional amplitude modulations", IEEE Transactions on Communications 50(7), 2002.
+Each axis is an amplitude modulation. Summed over its levels and bits, the chance of crossing each
+decision boundary gives a weighted sum of erfc terms.
 """
 
 import math

@@ -118,7 +118,7 @@ def read_study(source: PathLike | Mapping[str, Any]) -> Study:
         return _checked({key: _plain(value) for key, value in dict(source).items()})
     with access.naming(source):
         try:
-            content = text.decode(access.read_bytes(source, 2**20))
+            content = text.decode(access.read_bytes(source, 2**20), code_page="ascii")
             return _checked(tomllib.loads(re.sub(r"\r\n?", "\n", content)))
         except tomllib.TOMLDecodeError as error:
             raise InputError(f"it is not valid TOML: {error}") from None
@@ -139,6 +139,8 @@ def _checked(given: dict[str, Any]) -> Study:
         for name, default in defaults.items()
     }
     limits.require_at_most(math.prod(map(len, grid.values())), _MOST_POINTS, "the size of the grid")
+    if "\N{REPLACEMENT CHARACTER}" in str(given.get("title", "")):
+        raise InputError("title has letters in an unknown encoding; save the file as UTF-8")
     seed = given.get("seed", 0)
     if type(seed) is not int or seed < 0:
         raise InputError(f"seed must be a whole number from 0 up, but it is {seed!r}")
