@@ -48,8 +48,8 @@ def solve(costs: Costs, budgets: Floats) -> Solution:
 
 def run(costs: Costs, budget: float, rule: Rule) -> Run:
     """Minimise the dual function for one problem, and extract an allocation."""
-    dual, unit = Lagrangian(costs, budget), math.gcd(*costs.bits.tolist())
-    seen = _probe(dual, len(costs.hop1.gain[0]))
+    dual, unit = Lagrangian(costs, budget), costs.bit_step
+    seen = _probe(dual, costs.widths[0])
     iterates, stopped_early = [seen[0]], False
     if any(not _fits(point, budget) for point in seen[1:]):  # else λ* = 0
         iterates, stopped_early = _iterate(dual, seen[-2:], rule, unit)

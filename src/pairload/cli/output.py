@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -44,6 +45,7 @@ class Output:
         summary: Callable[[], None],
     ) -> None:
         """Make only the forms that were asked for. Files come first, in case a pipe is closed."""
+        json = cache(json)  # --json and --out may both want it
         if self.out is not None:
             is_csv = Path(self.out).suffix.lower() == ".csv"
             access.write_atomically(self.out, sheets.columns_csv(columns) if is_csv else json())

@@ -193,9 +193,8 @@ def _checked(series: Series, unit: Unit, excluded: Bools, path: PathLike) -> NDA
     if unit == "linear":
         series.forbid(live & (values < 0), "not be negative", "; are these decibels?")
     most = {"db": 1500.0, "linear": 1e150, "amplitude": 1e75}[unit]
-    series.forbid(
-        live & ((values if unit == "db" else np.abs(values)) > most), f"be at most {most:g}"
-    )
+    level = values if unit == "db" else np.abs(values)
+    series.forbid(live & (level > most), f"be at most {most:g}")
     if count := np.count_nonzero(is_missing):
         warnings.warn(
             f"{os.fspath(path)}: {count} empty or NaN {'cell is' if count == 1 else 'cells are'} "
@@ -211,7 +210,7 @@ def _checked(series: Series, unit: Unit, excluded: Bools, path: PathLike) -> NDA
             stacklevel=3,
         )
     least = {"db": -1500.0, "linear": 1e-150, "amplitude": 1e-75}[unit]  # stand-ins for zero
-    return np.where(live & ((values if unit == "db" else np.abs(values)) > least), values, np.nan)
+    return np.where(live & (level > least), values, np.nan)
 
 
 def _powers(series: Series) -> Floats:

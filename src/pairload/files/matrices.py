@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from pairload.files.series import Series, counts_up
+from pairload.files.series import Series, counts_up, is_leading
 
 _FEW = 4  # lines: two hops, and perhaps numbers and frequencies
 
@@ -27,7 +27,7 @@ def with_rows(columns: list[Series], places: list[str]) -> list[Series]:
             by_row,
             across,
             fault=fault,
-            leads=at < max(1, len(matrix) - 2),
+            leads=is_leading(at, len(matrix)),
             position=None if by_column else at + 1,
         )
         for at, row in enumerate(matrix)
@@ -50,7 +50,7 @@ def variable_series(name: str, array: NDArray[Any]) -> list[Series]:
     lines = [Series(name, array, is_offered=False)]
     for pattern, matrix, is_offered in (("[:,{}]", array.T, by_column), ("[{},:]", array, by_row)):
         for at, line in enumerate(matrix if len(matrix) <= _FEW else ()):
-            leads = at < max(1, len(matrix) - 2)
+            leads = is_leading(at, len(matrix))
             lines.append(Series(name + pattern.format(at), line, False, is_offered, leads=leads))
     return lines
 

@@ -88,6 +88,11 @@ class Series:
         return self.leads or (len(steps) > 1 and bool((steps == 1).all() or (steps > 1e3).all()))
 
 
+def is_leading(index: int, lines: int) -> bool:
+    """Whether a line, counted from 0, is the first or comes before the last two, the hops."""
+    return index < max(1, lines - 2)
+
+
 def counts_up(values: NDArray[Any]) -> bool:
     """Whether values look like subcarrier numbers or frequencies."""
     if len(values) < 2 or not np.isfinite(values).all() or values.imag.any():

@@ -9,7 +9,7 @@ import numpy as np
 from pairload.files import cells, headings, matrices
 from pairload.files.cells import DecimalMark, is_value
 from pairload.files.grid import find_grid
-from pairload.files.series import Series
+from pairload.files.series import Series, is_leading
 from pairload.files.text import Row
 
 
@@ -27,7 +27,7 @@ def table_series(
                 "places": places,
                 "position": at,
                 "blank_row": blank_row,
-                "leads": at <= max(1, len(lines) - 2),
+                "leads": is_leading(at - 1, len(lines)),
             }
             found.append(
                 _parsed(

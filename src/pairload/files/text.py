@@ -127,14 +127,14 @@ def spaced_cells(line: str) -> list[str]:
     """Split at spaces, but not within ``1 + 2i`` or ``Hop 1 (dB)``."""
     line = re.sub(r"(?<=\w) +([+-]) +(?=\S+[ij]\b)", r"\1", line)
     parts = [quoted or bare for quoted, bare in re.findall(r'"([^"]*)"|(\S+)', line)]
-    if all(cells.number(part, None) is not None for part in parts[-2:]):
+    if not any(map(cells.is_text, parts[-2:])):
         label = re.match(r"[^\W\d].*(dB|[)\]]) ", line)
         return [label[0], *line[label.end() :].split()] if label else parts
     joined: list[str] = []
     for part in parts:
         last = joined[-1] if joined else "0"
         continues = part[:1] in "([" or not headings.bare_key(part) or part.isdigit()
-        if continues and cells.number(last, None) is None:
+        if continues and cells.is_text(last):
             joined[-1] += f" {part}"
         else:
             joined.append(part)

@@ -4,6 +4,7 @@ A link and a mode table give one :class:`Costs`. Its batch is flat: every array 
 axis of problems. Mode 0 is silence, and mode ``k`` is row ``k - 1`` of the user's table.
 """
 
+import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
 from enum import Enum, IntEnum, auto
@@ -95,6 +96,11 @@ class Costs(ABC):
     def widths(self) -> tuple[int, int]:
         """The number of subcarriers on each hop."""
         return self.hop1.gain.shape[1], self.hop2.gain.shape[1]
+
+    @property
+    def bit_step(self) -> int:
+        """The greatest common divisor of the modes' bits, which every total is a multiple of."""
+        return math.gcd(*self.bits.tolist())
 
     @property
     def pairs_freely(self) -> bool:

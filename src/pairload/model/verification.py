@@ -180,7 +180,7 @@ def _dual_bound(costs: Costs, answer: Allocation) -> tuple[float, list[str]]:
     surplus = math.fsum(np.maximum(first, needed)) + math.fsum(second)
     if answer.target_bits is None:
         return surplus + (price * answer.budget if price else 0.0), problems
-    step = int(np.gcd.reduce(costs.bits))
+    step = costs.bit_step
     least_bits = -(-answer.target_bits // step) * step
     return (max(0.0, (least_bits - surplus) / price) if price else vacuous), problems
 
@@ -204,7 +204,7 @@ def _bettered_by_one_path(costs: Costs, answer: Allocation) -> list[str]:
 def _judge_bound(costs: Costs, answer: Allocation, dual: float) -> tuple[float, bool, list[str]]:
     """The gap to the dual bound, whether that proves the optimum, and any false claims."""
     if answer.budget is not None:
-        value, step = answer.total_bits, int(np.gcd.reduce(costs.bits))
+        value, step = answer.total_bits, costs.bit_step
         gap, margin = dual - value, 0.0
         closed = dual * (1 + limits.EDGE) < value + step
         room = answer.bound - value

@@ -53,7 +53,7 @@ def plot_curves(rows: Rows, varied: Sequence[str], title: str = "") -> "Figure":
     else:
         figure.legend(*grid[0].get_legend_handles_labels(), loc="outside lower center", ncols=4)
     if title:
-        figure.suptitle(style.printable(title), fontsize=11, parse_math=False, usetex=False)
+        style.headline(figure, title, fontsize=11)
     return figure
 
 

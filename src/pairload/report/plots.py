@@ -32,8 +32,7 @@ def plot_allocation(link: Link, allocation: Allocation, *, title: str = "") -> "
     summary = (
         f"{allocation.total_bits} bits at power {allocation.total_power:.5g}, {allocation.status}"
     )
-    heading = f"{style.printable(title)}: {summary}" if title else summary
-    figure.suptitle(heading, parse_math=False, usetex=False)
+    style.headline(figure, f"{title}: {summary}" if title else summary)
 
     if hops:
         _gains(panels["gains"], hops)
@@ -84,7 +83,7 @@ def plot_comparison(comparisons: Sequence[Comparison], *, title: str = "") -> "F
     for axes in (left, right):
         axes.set_xlim(0, 1.15 * max(axes.dataLim.x1, 0.1))
     left.invert_yaxis()
-    figure.suptitle(style.printable(title), parse_math=False, usetex=False)
+    style.headline(figure, title)
     return figure
 
 

@@ -24,6 +24,7 @@ METHOD_NAMES = {
 
 _DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)))
 _MARKS = "os^Dvx"
+_PLAIN: dict[str, Any] = {"parse_math": False, "usetex": False}
 
 
 def new_figure(width: float, height: float) -> "Figure":
@@ -46,12 +47,16 @@ def line(index: int, marked: bool = True) -> dict[str, Any]:
 
 def label(axes: "Axes", x: str, y: str, title: str = "") -> None:
     """Name the axes and add a light grid. The words are never read as mathematics or TeX."""
-    plain: dict[str, Any] = {"parse_math": False, "usetex": False}
-    axes.set_xlabel(printable(x), **plain)
-    axes.set_ylabel(printable(y), **plain)
-    axes.set_title(printable(title), fontsize=10, **plain)
+    axes.set_xlabel(printable(x), **_PLAIN)
+    axes.set_ylabel(printable(y), **_PLAIN)
+    axes.set_title(printable(title), fontsize=10, **_PLAIN)
     axes.grid(color="0.9", linewidth=0.6)
     axes.set_axisbelow(True)
+
+
+def headline(figure: "Figure", title: str, **look: Any) -> None:
+    """Head the whole figure, in words as plain as those of :func:`label`."""
+    figure.suptitle(printable(title), **_PLAIN, **look)
 
 
 def printable(text: str) -> str:

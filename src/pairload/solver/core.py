@@ -55,7 +55,7 @@ class Core:
             if result.status == _INFEASIBLE:
                 yield Attempt(None, np.inf, True)
                 return
-            load, change = None, None
+            load = None
             if result.x is not None:
                 load, change = self.load.copy(), np.rint(result.x).astype(np.int64)
                 load[network.options] += change[: len(network.entry)]

@@ -1,7 +1,5 @@
 """Lay a link's costs out for the engine that suits their structure."""
 
-import math
-
 import numpy as np
 
 from pairload.model import limits
@@ -16,14 +14,9 @@ from pairload.solver.engines.line import LineBuilder
 from pairload.solver.engines.sorted import SortedBuilder
 
 
-def bit_step(costs: Costs) -> int:
-    """The greatest common divisor of the modes' bits, which is the engines' unit."""
-    return math.gcd(*costs.bits.tolist())
-
-
 def builder_for(costs: Costs) -> Builder:
     """Choose the engine, or refuse a problem that is too large for it."""
-    bits, widest = costs.bits // bit_step(costs), max(costs.widths)
+    bits, widest = costs.bits // costs.bit_step, max(costs.widths)
     if costs.structure is Structure.GENERAL:
         what = "the number of subcarriers, with these costs or masks,"
         limits.require_at_most(widest, limits.MAX_ASSIGNMENT_SUBCARRIERS, what)

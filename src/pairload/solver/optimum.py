@@ -24,7 +24,7 @@ def most_bits(costs: Costs, budgets: Floats, seconds: float, stop: Bools) -> Sol
 
 def least_power(costs: Costs, bits: Ints, seconds: float, stop: Bools) -> Solution:
     """The least power for at least ``bits``. Out of reach, the answer has the most bits instead."""
-    targets = -(-bits // layout.bit_step(costs))
+    targets = -(-bits // costs.bit_step)
     return _solve(costs, np.full(len(bits), np.inf), targets, seconds, stop)
 
 
@@ -49,7 +49,7 @@ def _solve_directly(
     costs: Costs, power_limits: Floats, targets: Ints, seconds: float, stop: Bools
 ) -> Solution:
     builder, batch = layout.builder_for(costs), layout.batch_for(costs, power_limits, targets)
-    step, problem = layout.bit_step(costs), -1
+    step, problem = costs.bit_step, -1
     searched = np.zeros(costs.problems, np.bool_)
     proven = ~searched
     open_bounds: dict[int, float] = {}

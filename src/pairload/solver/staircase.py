@@ -9,8 +9,8 @@ from pairload.model.costs import Costs, Structure
 from pairload.solver import layout
 from pairload.solver.closing import Gap
 from pairload.solver.engines import calls
-from pairload.solver.engines.contract import ROUNDING, Engine, Paths, Point
-from pairload.solver.engines.search import NO_TARGET
+from pairload.solver.engines.contract import Engine, Paths, Point
+from pairload.solver.engines.search import NO_TARGET, chord_slope, is_below_chord, is_blurred
 from pairload.solver.patience import Patience
 
 _NEAR = 8  # bits
@@ -18,7 +18,7 @@ _NEAR = 8  # bits
 
 def staircase(costs: Costs, seconds: float, stop: Bools) -> tuple[Floats, Floats]:
     """For one problem, the least power found for at least each number of bits, and its bound."""
-    step = layout.bit_step(costs)
+    step = costs.bit_step
     builder = layout.builder_for(costs)
     batch = layout.batch_for(costs, np.full(1, np.inf), np.full(1, NO_TARGET))
     if costs.structure is Structure.SORTED:
@@ -68,7 +68,7 @@ def _climb(engine: Engine, top: Point, patience: Patience) -> tuple[Floats, Floa
         power[upper.bits] = bound[upper.bits] = upper.power
         if len(between) == 0 or upper.power == 0:
             continue
-        price = _slope(lower, upper)
+        price = chord_slope(lower, upper)
         gap = Gap(engine, lower, upper, price, patience)
         bound[between] = lower.power + price * (between - lower.bits)
         tied = gap.hull_points()
@@ -91,26 +91,21 @@ def _neighbours(engine: Engine, top: Point, stop: Bools) -> Iterator[tuple[Point
         upper = ahead[-1]
         # A settle takes time for each bit that it moves, so a far chord gives way to a near probe.
         probe = max(probe, lower.price)
-        if upper.bits > lower.bits + 2 * _NEAR and 0 < probe * (1 + stride) < _slope(lower, upper):
+        if upper.bits > lower.bits + 2 * _NEAR and 0 < probe * (1 + stride) < chord_slope(
+            lower, upper
+        ):
             probe *= 1 + stride
             point = calls.settle(engine, probe, stop)
             stride = 2 * stride if point.bits < lower.bits + _NEAR else max(stride / 2, 1e-9)
             if lower.bits < point.bits < upper.bits:
                 ahead.append(point)
             continue
-        is_sharp = upper.price <= 64 * upper.power  # else rounding may have hidden a cheaper one
-        if upper.power > lower.power and not (upper.bits == lower.bits + 1 and is_sharp):
-            price = _slope(lower, upper)
-            point = calls.settle(engine, price, stop)
-            saving = (lower.power - point.power) + price * (point.bits - lower.bits)
-            if saving > ROUNDING * upper.power and point.bits > lower.bits:
+        if upper.power > lower.power and (upper.bits != lower.bits + 1 or is_blurred(upper)):
+            point = calls.settle(engine, chord_slope(lower, upper), stop)
+            if is_below_chord(point, lower, upper) and point.bits > lower.bits:
                 if point.bits >= upper.bits:
                     ahead.pop()
                 ahead.append(point)
                 continue
         yield lower, upper
         lower = ahead.pop()
-
-
-def _slope(lower: Point, upper: Point) -> float:
-    return (upper.power - lower.power) / (upper.bits - lower.bits)

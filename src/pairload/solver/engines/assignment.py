@@ -1,4 +1,4 @@
-"""The engine for any costs: an assignment of rows to columns, kept warm from price to price."""
+"""The engine for any costs: an assignment of rows to columns, by shortest augmenting paths."""
 
 from typing import NamedTuple
 
@@ -52,7 +52,7 @@ class AssignmentEngine(NamedTuple):
     def first_price(self, limit: float, price: float) -> float:
         return price
 
-    def inherit(self, coarse: "AssignmentEngine", price: float) -> None:
+    def inherit(self, coarse: "AssignmentEngine") -> None:
         """Rents go stale with the price, so ``rents`` finds coarse ones anew whenever needed."""
         return
 

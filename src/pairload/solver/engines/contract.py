@@ -90,8 +90,8 @@ def first_price(engine: Engine, limit: float, price: float) -> float:
 
 
 @by_class
-def inherit(engine: Engine, coarse: Engine, price: float) -> None:
-    """Start from the next coarser problem, which is settled at ``price``."""
+def inherit(engine: Engine, coarse: Engine) -> None:
+    """Start from the next coarser problem, as it was last settled."""
     raise NotImplementedError
 
 

@@ -12,7 +12,7 @@ from typing import Any, ParamSpec, TypeVar, cast
 
 import numba
 from numba.core import event
-from numba.extending import intrinsic, overload
+from numba.extending import intrinsic, overload, register_jitable
 
 from pairload.solver.engines.deferred import DEFERRED
 
@@ -36,6 +36,12 @@ def inner_loop(function: Callable[Arguments, Result]) -> Callable[Arguments, Res
 def inlined(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
     """The same for a step so short that passing its named tuples would take longer than it."""
     return _callee(function, _nrt=False, forceinline=True)
+
+
+def also_compiled(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+    """Leave a function on plain numbers to Python, and let compiled code call it too."""
+    register_jitable(**_INNER, _nrt=False)(function)
+    return function
 
 
 def _extreme(comparison: str) -> Callable[[float, float], float]:

@@ -53,7 +53,7 @@ class LineEngine(NamedTuple):
             low, high = (price, high) if _guess(self, price, 0) <= limit else (low, price)
         return low
 
-    def inherit(self, coarse: "LineEngine", price: float) -> None:
+    def inherit(self, coarse: "LineEngine") -> None:
         """Give each subcarrier the mode of its coarse neighbour, then shed what does not fit."""
         modes, flow = len(self.bits), self.flow
         row = 0

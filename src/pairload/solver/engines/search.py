@@ -26,7 +26,7 @@ from pairload.solver.engines.contract import (
     settle,
     total,
 )
-from pairload.solver.engines.jit import compiled, inner_loop
+from pairload.solver.engines.jit import also_compiled, compiled, inner_loop
 
 NO_TARGET = 2**62
 
@@ -85,22 +85,22 @@ def search(
         stride //= builder.thinning
         coarse = engine
         engine = build(builder, classes(rows, problem, stride), classes(columns, problem, stride))
-        inherit(engine, coarse, price)
+        inherit(engine, coarse)
 
 
-@inner_loop
+@also_compiled
 def is_blurred(point: Point) -> bool:
     """Whether rounding may have hidden a cheaper allocation of the same bits."""
     return point.power > 0 and point.price > _BLURRED * point.power
 
 
-@inner_loop
+@also_compiled
 def chord_slope(lower: Point, upper: Point) -> float:
     """The price at which the two points are equally good."""
     return (upper.power - lower.power) / (upper.bits - lower.bits)
 
 
-@inner_loop
+@also_compiled
 def is_below_chord(point: Point, lower: Point, upper: Point) -> bool:
     """Whether ``point`` shows that the two are not neighbours on the hull."""
     saving = (lower.power - point.power) + chord_slope(lower, upper) * (point.bits - lower.bits)

@@ -38,7 +38,7 @@ class SortedEngine(NamedTuple):
     def first_price(self, limit: float, price: float) -> float:
         return price
 
-    def inherit(self, coarse: "SortedEngine", price: float) -> None:
+    def inherit(self, coarse: "SortedEngine") -> None:
         """Nothing but the price is worth inheriting."""
         return
 
