@@ -11,7 +11,18 @@ import pytest
 
 import pairload as pl
 
-LAYERS = ["model", "solver", "baselines", "top", "files", "report", "study", "cli"]
+LAYERS = [
+    "version",
+    "model",
+    "proof",
+    "solver",
+    "baselines",
+    "api",
+    "files",
+    "report",
+    "study",
+    "cli",
+]
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs signals or a pseudo-terminal")
 
 
@@ -32,7 +43,7 @@ print("loaded:", [name for name in ("numba", "scipy", "matplotlib") if name in s
 
 def test_imports_point_one_way():
     def layer(name):
-        return LAYERS.index(name if name in LAYERS else "top")
+        return LAYERS.index(name.removesuffix(".py"))
 
     package = Path(pl.__file__).parent
     for path in set(package.rglob("*.py")) - set(package.glob("__*__.py")):

@@ -1,6 +1,8 @@
 """Provably optimal subcarrier pairing, bit loading and power allocation for two-hop OFDM relays."""
 
-from pairload.comparing import Comparison, compare
+from pairload.api.comparing import Comparison, compare
+from pairload.api.solving import frontier, max_rate, min_power
+from pairload.api.tracing import Trace, subgradient
 from pairload.files.channels import Channels, read_channels
 from pairload.files.mode_tables import read_modes
 from pairload.files.results import load_problem, load_result, save_result
@@ -16,13 +18,11 @@ from pairload.model.links import (
 )
 from pairload.model.modes import Modes
 from pairload.model.responses import gains
-from pairload.model.verification import Verification, verify
+from pairload.proof.verification import Verification, verify
 from pairload.report.plots import plot_allocation, plot_comparison, plot_frontier
-from pairload.solving import frontier, max_rate, min_power
 from pairload.study.channels import path_loss_snr_db, rayleigh_gains, tdl_gains
 from pairload.study.paper import reproduce
 from pairload.study.sweeping import Sweep, sweep
-from pairload.tracing import Trace, subgradient
 from pairload.version import __version__
 
 __all__ = [

@@ -4,13 +4,13 @@ from typing import Any
 
 import click
 
-from pairload import comparing
+from pairload.api import comparing
+from pairload.api.methods import METHODS
 from pairload.cli import options
 from pairload.cli.output import Output
 from pairload.cli.problem import read_problem
 from pairload.cli.shell import tell
 from pairload.files import results
-from pairload.methods import METHODS
 from pairload.report import terminal
 from pairload.report.plots import plot_comparison
 

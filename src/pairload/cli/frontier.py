@@ -4,7 +4,7 @@ from typing import Any
 
 import click
 
-from pairload import solving
+from pairload.api import solving
 from pairload.cli import options
 from pairload.cli.output import Output
 from pairload.cli.problem import read_problem

@@ -5,10 +5,10 @@ from typing import Any, TypeVar
 
 import click
 
-from pairload.model import recipes
+from pairload.api.solving import DEFAULT_TIME_LIMIT
+from pairload.model import by_name
 from pairload.model.modes import DEFAULT_BER, PRESETS
 from pairload.model.responses import UNITS
-from pairload.solving import DEFAULT_TIME_LIMIT
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 
@@ -33,14 +33,14 @@ problem = together(
     click.argument("file2", required=False),
     click.option(
         "--relay",
-        type=_choice(*recipes.RELAYS),
+        type=_choice(*by_name.RELAYS),
         default="af",
         show_default=True,
         help="Amplify-and-forward, decode-and-forward, or one hop with no relay.",
     ),
     click.option(
         "--limit",
-        type=_choice(*recipes.LIMITS),
+        type=_choice(*by_name.LIMITS),
         help="Whose power the budget limits.  [default: relay, or source with --relay-power]",
     ),
     click.option(
@@ -71,7 +71,7 @@ problem = together(
         type=int,
         metavar="M",
         help="The most bits on a subcarrier.  "
-        f"[default: {recipes.DEFAULT_MAX_BITS}, or a preset's or table's own]",
+        f"[default: {by_name.DEFAULT_MAX_BITS}, or a preset's or table's own]",
     ),
     click.option(
         "--ber",

@@ -9,7 +9,7 @@ import numpy as np
 from pairload.files.cells import DecimalMark, number, tidy
 from pairload.files.channels import Channels, read_channels
 from pairload.files.mode_tables import read_modes
-from pairload.model import recipes
+from pairload.model import by_name
 from pairload.model.errors import InputError
 from pairload.model.links import Link
 from pairload.model.modes import DEFAULT_BER, Modes
@@ -64,7 +64,7 @@ def read_problem(given: dict[str, Any]) -> Problem:
     reading = {name: given[name] for name in _READING}
     channels = read_channels(*files, single_hop=relay == "none", columns=columns, **reading)
     powers |= {name: channels.columns[text] for name, text in typed.items() if text in columns}
-    link = recipes.named_link(relay, limit, channels.hop1, channels.hop2, **powers)
+    link = by_name.named_link(relay, limit, channels.hop1, channels.hop2, **powers)
 
     facts = {"File": ", ".join(files)}
     for hop, (gains, origin) in enumerate(zip(channels, channels.origins, strict=True), 1):
@@ -74,8 +74,8 @@ def read_problem(given: dict[str, Any]) -> Problem:
         typed = {"source_power" if limit == "relay" else "relay_power": "1"} | typed
     settings = (f"{name.replace('_', ' ')} {text} per subcarrier" for name, text in typed.items())
     facts |= {"Link": ", ".join((_RELAYS[relay], *settings)), "Modes": modes_fact}
-    budgeted = recipes.budgeted_subcarriers(relay, limit, tuple(map(len, channels)))
-    inputs = files + [given["modes"]] * (given["modes"].lower() not in recipes.MODE_NAMES)
+    budgeted = by_name.budgeted_subcarriers(relay, limit, tuple(map(len, channels)))
+    inputs = files + [given["modes"]] * (given["modes"].lower() not in by_name.MODE_NAMES)
     return Problem(link, modes, channels, inputs, _PAYERS[limit], float(budgeted), facts)
 
 
@@ -114,27 +114,27 @@ def _modes(
     gap_db: float | None,
     decimal: DecimalMark | None,
 ) -> tuple[Modes, str]:
-    is_named = name.lower() in recipes.MODE_NAMES
+    is_named = name.lower() in by_name.MODE_NAMES
     name = name.lower() if is_named else name
     if not is_named and not Path(name).exists():
         raise InputError(
-            f"--modes must be a file or one of {', '.join(recipes.MODE_NAMES)}, but it is {name!r}"
+            f"--modes must be a file or one of {', '.join(by_name.MODE_NAMES)}, but it is {name!r}"
         )
-    if ber is not None and (recipes.uses_gap(name) or not is_named):
+    if ber is not None and (by_name.uses_gap(name) or not is_named):
         raise InputError(f"--ber is for qam and the presets, but --modes is {name}")
-    if gap_db is not None and not recipes.uses_gap(name):
+    if gap_db is not None and not by_name.uses_gap(name):
         raise InputError(f"--gap-db is for shannon and half-duplex, but --modes is {name}")
     ber, gap_db = DEFAULT_BER if ber is None else ber, gap_db or 0.0
     if is_named:
-        modes = recipes.named_modes(name, max_bits=max_bits, ber=ber, gap_db=gap_db)
+        modes = by_name.named_modes(name, max_bits=max_bits, ber=ber, gap_db=gap_db)
         kind = "QAM" if name == "qam" else f"QAM of {name}"
         name = (
             f"{name} with a gap of {gap_db:g} dB"
-            if recipes.uses_gap(name)
+            if by_name.uses_gap(name)
             else f"{kind} at a bit error rate of {ber:g}"
         )
     else:
-        modes = recipes.up_to(read_modes(name, decimal=decimal), max_bits)
+        modes = by_name.up_to(read_modes(name, decimal=decimal), max_bits)
     is_run = len(modes) == modes.bits[-1] > 2
     listed = f"1 to {len(modes)}" if is_run else ", ".join(map(str, modes.bits))
     return modes, f"{name}; {listed} bits"

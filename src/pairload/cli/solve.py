@@ -5,16 +5,16 @@ from typing import Any
 import click
 import numpy as np
 
+from pairload.api.methods import METHODS
+from pairload.api.solving import max_rate, min_power
 from pairload.cli import options
 from pairload.cli.output import Output
 from pairload.cli.problem import read_problem
 from pairload.files import results, sheets
-from pairload.methods import METHODS
 from pairload.model.allocation import Allocation, Status
 from pairload.model.errors import InputError
 from pairload.report import terminal
 from pairload.report.plots import plot_allocation
-from pairload.solving import max_rate, min_power
 
 
 @click.command()

@@ -5,8 +5,8 @@ import numpy as np
 
 from pairload.cli.shell import FAILED_VERIFICATION
 from pairload.files import results
-from pairload.model import verification
 from pairload.model.allocation import Allocation, Status
+from pairload.proof import verification
 from pairload.report import terminal
 
 

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from pairload.comparing import Comparison
+from pairload.api.comparing import Comparison
 from pairload.model.allocation import Allocation, Frontier
 from pairload.model.arrays import Floats
 from pairload.model.errors import InputError

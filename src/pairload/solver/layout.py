@@ -7,10 +7,10 @@ from pairload.model.arrays import Bools, Floats, Ints
 from pairload.model.costs import Costs, Formula, Hop, Structure
 from pairload.model.ordering import rough_order
 from pairload.model.table_costs import TableCosts
-from pairload.solver.engines.assignment import AssignmentBuilder
-from pairload.solver.engines.calls import Batch
+from pairload.solver.calls import Batch
+from pairload.solver.engines.assignment.engine import AssignmentBuilder
 from pairload.solver.engines.contract import Builder, Side
-from pairload.solver.engines.line import LineBuilder
+from pairload.solver.engines.line.engine import LineBuilder
 from pairload.solver.engines.sorted import SortedBuilder
 
 

@@ -6,11 +6,10 @@ from pairload.model import limits
 from pairload.model.arrays import Bools, Floats, Ints
 from pairload.model.costs import Costs
 from pairload.model.solution import Solution
-from pairload.solver import layout
-from pairload.solver.closing import Gap
-from pairload.solver.engines import calls
-from pairload.solver.engines.search import GAP, NO_TARGET
-from pairload.solver.patience import Patience
+from pairload.solver import calls, layout
+from pairload.solver.closing.gap import Gap
+from pairload.solver.runtime.deadline import Patience
+from pairload.solver.search import GAP, NO_TARGET
 
 _NO_TARGET = np.array([NO_TARGET])
 _BOUNDLESS = 1e250  # more power than any link within the limits can use

@@ -6,12 +6,11 @@ import numpy as np
 
 from pairload.model.arrays import Bools, Floats
 from pairload.model.costs import Costs, Structure
-from pairload.solver import layout
-from pairload.solver.closing import Gap
-from pairload.solver.engines import calls
+from pairload.solver import calls, layout
+from pairload.solver.closing.gap import Gap
 from pairload.solver.engines.contract import Engine, Paths, Point
-from pairload.solver.engines.search import NO_TARGET, chord_slope, is_below_chord, is_blurred
-from pairload.solver.patience import Patience
+from pairload.solver.runtime.deadline import Patience
+from pairload.solver.search import NO_TARGET, chord_slope, is_below_chord, is_blurred
 
 _NEAR = 8  # bits
 

@@ -13,9 +13,9 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from pairload.model import recipes
+from pairload.api.solving import max_rate
+from pairload.model import by_name
 from pairload.model.allocation import Status
-from pairload.solving import max_rate
 from pairload.study.settings import Point, Study
 
 _SUBCARRIERS, _MOST_TRIALS = 2**15, 1000  # in a chunk; part of the folder's format
@@ -63,8 +63,8 @@ def run_chunk(chunk: Chunk) -> Sums:
         )
         for hop in (1, 2)
     )
-    link, modes = recipes.named_link(point.relay, point.limit, hop1, hop2), point.mode_table()
-    budget = point.budget * recipes.budgeted_subcarriers(point.relay, point.limit, (width, width))
+    link, modes = by_name.named_link(point.relay, point.limit, hop1, hop2), point.mode_table()
+    budget = point.budget * by_name.budgeted_subcarriers(point.relay, point.limit, (width, width))
     sums = {}
     for method in chunk.methods:
         answers = max_rate(

@@ -8,7 +8,7 @@ from typing import Any
 from pairload.files import access, sheets
 from pairload.files.access import PathLike
 from pairload.report import style
-from pairload.study import sketches
+from pairload.study import method_figures
 from pairload.study.folder import Folder
 from pairload.study.settings import read_study
 from pairload.study.sweeping import Progress, sweep
@@ -44,7 +44,10 @@ def reproduce(
         name: sweep(study, Path(out, name), workers=workers, progress=progress)
         for name, study in studies.items()
     }
-    figures = {"figure1": sketches.staircase_figure(), "figure2": sketches.price_figure()}
+    figures = {
+        "figure1": method_figures.staircase_figure(),
+        "figure2": method_figures.price_figure(),
+    }
     for name, figure in (figures | {name: done.plot() for name, done in sweeps.items()}).items():
         for suffix in (".png", ".pdf"):
             style.save(figure, Path(out, name + suffix))

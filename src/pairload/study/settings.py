@@ -12,14 +12,14 @@ from typing import Any
 
 import numpy as np
 
+from pairload.api.methods import METHODS
+from pairload.api.solving import DEFAULT_TIME_LIMIT
 from pairload.files import access, text
 from pairload.files.access import PathLike
-from pairload.methods import METHODS
-from pairload.model import checks, limits, recipes
+from pairload.model import by_name, checks, limits
 from pairload.model.arrays import Floats
 from pairload.model.errors import InputError
 from pairload.model.modes import DEFAULT_BER, Modes
-from pairload.solving import DEFAULT_TIME_LIMIT
 from pairload.study.channels import TDL_PROFILES, rayleigh_gains, tdl_gains
 
 FORMAT = 1
@@ -27,8 +27,8 @@ FORMAT = 1
 _MOST_POINTS = 10_000
 _SHARE = re.compile(r"N/([1-9]\d*)")
 _CHOICES = {
-    "relay": recipes.RELAYS,
-    "limit": recipes.LIMITS,
+    "relay": by_name.RELAYS,
+    "limit": by_name.LIMITS,
     "channel": ("rayleigh", *TDL_PROFILES),
 }
 _OTHER_NAMES = {"n": "subcarriers", "link": "relay", "snr": "snr2_db", "snr_db": "snr2_db"}
@@ -72,11 +72,11 @@ class Point:
     def mode_table(self) -> Modes:
         """The modes that the settings name."""
         if isinstance(self.modes, dict) and self.modes.keys() == {"bits"}:
-            return recipes.up_to(Modes.qam(self.modes["bits"], ber=self.ber), self.max_bits)
+            return by_name.up_to(Modes.qam(self.modes["bits"], ber=self.ber), self.max_bits)
         if isinstance(self.modes, dict) and self.modes.keys() == {"bits", "snr_db"}:
-            return recipes.up_to(Modes(**self.modes), self.max_bits)
-        name = _choice("modes", self.modes, recipes.MODE_NAMES)
-        return recipes.named_modes(name, max_bits=self.max_bits, ber=self.ber, gap_db=self.gap_db)
+            return by_name.up_to(Modes(**self.modes), self.max_bits)
+        name = _choice("modes", self.modes, by_name.MODE_NAMES)
+        return by_name.named_modes(name, max_bits=self.max_bits, ber=self.ber, gap_db=self.gap_db)
 
     def _taps(self) -> Any:
         if isinstance(self.taps, str) and (share := _SHARE.fullmatch(self.taps)):

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, TypeAlias
 
-from pairload import batches
+from pairload.api import batches
 from pairload.files import access, sheets
 from pairload.files.access import PathLike
 from pairload.model.arrays import Bools

@@ -5,7 +5,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from pairload.model.arrays import Bools, Floats, Ints
-from pairload.solver.engines.jit import by_class, compiled, inner_loop
+from pairload.solver.runtime.jit import by_class, compiled, inner_loop
 
 #: Engines put a gain below this share of price × top bits down to rounding.
 ROUNDING = 4e-15

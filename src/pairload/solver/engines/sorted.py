@@ -20,7 +20,7 @@ from pairload.solver.engines.contract import (
     indices,
     put_path,
 )
-from pairload.solver.engines.jit import compiled, inlined, inner_loop, larger, smaller
+from pairload.solver.runtime.jit import compiled, inlined, inner_loop, larger, smaller
 
 
 class SortedEngine(NamedTuple):

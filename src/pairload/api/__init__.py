@@ -1,0 +1,1 @@
+"""The public solving functions, batches on threads, and the table of methods."""

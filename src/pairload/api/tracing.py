@@ -1,0 +1,72 @@
+"""Watch the paper's subgradient method at work, with its settings in your hands."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from pairload.api import batches
+from pairload.model import checks
+from pairload.model.allocation import Allocation
+from pairload.model.arrays import Floats, Ints
+from pairload.model.errors import InputError
+from pairload.model.links import Link, single_costs
+from pairload.model.modes import Modes
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Trace:
+    """A run of the subgradient method. Each array has one entry for each iterate."""
+
+    allocation: Allocation
+    #: λ, and the bits and power of the allocation that it selects.
+    price: Floats
+    bits: Ints
+    power: Floats
+    #: The dual function g(λ), which bounds the bits from above.
+    dual: Floats
+    #: Whether the paper's Theorem 2 ended the run.
+    stopped_early: bool
+
+
+def subgradient(
+    link: Link,
+    modes: Modes,
+    budget: float,
+    *,
+    step_rule: Literal["diminishing", "constant"] = "diminishing",
+    step: float | None = None,
+    start: float | None = None,
+    max_iterations: int = 60,
+    early_stop: bool = True,
+) -> Trace:
+    """Do what ``max_rate(..., method="subgradient")`` does for one problem, and keep the iterates.
+
+    ``start`` is the first λ and ``step`` the first step size; both are scaled to the problem
+    unless given. ``early_stop`` allows the paper's Theorem 2 to end the run.
+
+    >>> import pairload as pl
+    >>> link = pl.AmplifyForward([33, 386, 213], [82, 2, 5], source_power=1.0)
+    >>> pl.subgradient(link, pl.Modes.shannon(5), 22.0).allocation
+    <Allocation: 13 bits on 3 subcarriers, power 11.7803, feasible>
+    """
+    from pairload.baselines.subgradient import Rule, run  # loads SciPy, which is slow
+
+    if step_rule not in ("diminishing", "constant"):
+        raise InputError(f"step_rule must be diminishing or constant, but it is {step_rule!r}")
+    rule = Rule(
+        is_constant=step_rule == "constant",
+        step=None if step is None else checks.positive("step", step),
+        start=None if start is None else checks.amount("start", start),
+        max_iterations=checks.count("max_iterations", max_iterations),
+        early_stop=early_stop,
+    )
+    costs, budget = single_costs(link, modes, "subgradient"), checks.amount("budget", budget)
+    solution, iterates, stopped_early = run(costs, budget, rule)
+    fields = batches.fields_of(costs, solution) | {"budget": np.array([budget])}
+    columns = {
+        name: np.array([getattr(iterate, name) for iterate in iterates])
+        for name in ("price", "bits", "power", "dual")
+    }
+    allocation = batches.allocation_from(fields, (), "subgradient")
+    return Trace(allocation=allocation, stopped_early=stopped_early, **columns)

@@ -1,0 +1,30 @@
+"""A binary heap in two arrays, least key first. The caller keeps its length."""
+
+from pairload.model.arrays import Floats, Ints
+from pairload.solver.runtime.jit import inner_loop
+
+
+@inner_loop
+def push(keys: Floats, items: Ints, length: int, key: float, item: int) -> int:
+    """Add an item, and return the new length."""
+    at = length
+    while at > 0 and keys[(at - 1) // 2] > key:
+        keys[at], items[at] = keys[(at - 1) // 2], items[(at - 1) // 2]
+        at = (at - 1) // 2
+    keys[at], items[at] = key, item
+    return length + 1
+
+
+@inner_loop
+def replace_top(keys: Floats, items: Ints, length: int, key: float, item: int) -> None:
+    """Put an item in the place of the first."""
+    at = 0
+    while 2 * at + 1 < length:
+        child = 2 * at + 1
+        if child + 1 < length and keys[child + 1] < keys[child]:
+            child += 1
+        if keys[child] >= key:
+            break
+        keys[at], items[at] = keys[child], items[child]
+        at = child
+    keys[at], items[at] = key, item

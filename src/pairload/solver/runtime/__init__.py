@@ -1,0 +1,1 @@
+"""Compiling, caching and deadlines: all that knows of Numba."""
