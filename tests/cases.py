@@ -11,8 +11,9 @@ LINKS = [
     for limit in ({"r": "relay", "s": "source", "t": "total"}[letter] for letter in limits)
     for mask in ("unmasked", "level", "uneven")
 ] + [("table", "total", "unmasked")]
-CHANNELS = ["fading", "flat", "quantised", "nulls", "wide", "nearly flat"]
-TABLES = ["shannon", "qam", "holes", "even", "measured", "level steps"]
+RELAYS = [link for link in LINKS if link[0] in ("af", "df")]
+CHANNELS = ["fading", "flat", "quantised", "nulls", "wide", "nearly flat", "whole dB", "tenths"]
+TABLES = ["shannon", "qam", "holes", "even", "measured", "level steps", "wifi"]
 WIFI = pl.Modes.qam([1, 2, 4, 6, 8, 10])
 
 
@@ -21,6 +22,8 @@ def random_modes(rng, kind):
         return pl.Modes.shannon(rng.integers(1, 6), gap_db=rng.uniform(0, 3))
     if kind == "qam":
         return pl.Modes.qam(rng.integers(3, 7), ber=0.02)
+    if kind == "wifi":
+        return pl.Modes([1, 2, 4, 6, 8, 10], [6.8, 9.8, 16.5, 22.5, 28.4, 34.3])
     if kind in ("holes", "even"):
         return pl.Modes.shannon([1, 2, 4, 6] if kind == "holes" else [2, 4, 8], gap_db=0.1)
     bits = np.sort(rng.choice(np.arange(1, 10), rng.integers(1, 5), replace=False))
@@ -38,12 +41,14 @@ def random_gains(rng, kind, width):
         return level * (1 + 10.0 ** rng.integers(-15, -2) * fading)
     if kind == "quantised":
         return level * 2 ** np.round(np.log2(fading) / 2)
+    if kind in ("whole dB", "tenths"):
+        return 10 ** (np.round(10 * np.log10(level * fading), int(kind == "tenths")) / 10)
     if kind == "nulls":
         return level * fading * (rng.random(width) < 0.6)
     return level * (10 ** rng.uniform(-4, 4, width) if kind == "wide" else fading)
 
 
-def random_case(rng, link, channel, modes, widths, unit=1.0):
+def random_case(rng, link, channel, modes, widths, unit=1.0, direct=False):
     """``unit`` multiplies every power and divides every gain."""
     kind, limit, mask = link
     widths = (widths[0], widths[0]) if kind == "single" else widths
@@ -56,6 +61,8 @@ def random_case(rng, link, channel, modes, widths, unit=1.0):
         return Case(kind, hop1, hop2, modes, {"power": power})
 
     options = {}
+    if direct:
+        options["direct"] = random_gains(rng, rng.choice([channel, "nulls"]), widths[0]) / 10 / unit
     for node, width in zip(("source", "relay"), widths, strict=True):
         if limit not in (node, "total"):
             power = rng.choice([0.5, 1.0, 2.0], width) if rng.random() < 0.3 else 1.0
@@ -66,26 +73,51 @@ def random_case(rng, link, channel, modes, widths, unit=1.0):
     return Case(kind, hop1, hop2, modes, options)
 
 
+def stacked(cases, which=slice(None)):
+    """One link whose batch holds the chosen cases, which have one kind and shape."""
+    first, options = cases[0], {}
+    for name in {name for case in cases for name in case.options}:
+        shape = np.shape(
+            first.options[name]
+            if name == "power"
+            else first.hop2
+            if "relay" in name
+            else first.hop1
+        )
+        options[name] = np.array(
+            [np.broadcast_to(case.options.get(name, np.inf), shape) for case in cases]
+        )[which]
+    hops = (np.array([getattr(case, hop) for case in cases])[which] for hop in ("hop1", "hop2"))
+    return Case(first.kind, *hops, first.modes, options).link()
+
+
 def checked(link, modes, answer):
     """Return an answer that claims to be optimal, once ``verify`` agrees."""
-    report = pl.verify(link, modes, answer)
-    assert report.problems == []
+    report = pl.verify(link, modes, answer, time_limit=1.0)
+    assert report.problems == [], report.problems
     assert np.all(report.feasible)
     assert np.all(answer.status == "optimal")
     return answer
 
 
-def check_against_staircase(link, modes, least, targets):
+def check_against_staircase(link, modes, least, targets, precision=1e-9):
     """Check all three questions, with budgets on, just below and between the corners."""
     frontier = pl.frontier(link, modes)
-    np.testing.assert_allclose(frontier.power, least, rtol=1e-9)
+    np.testing.assert_allclose(frontier.power, least, rtol=precision)
     assert frontier.exact.all()
 
     cheapest = checked(link, modes, pl.min_power(link, modes, targets, workers=1))
-    np.testing.assert_allclose(cheapest.total_power, least[targets], rtol=1e-9)
+    np.testing.assert_allclose(cheapest.total_power, least[targets], rtol=precision)
 
     corners, following = least[targets], np.append(least, 3 * least[-1])[np.add(targets, 1)]
-    budgets = np.concatenate((corners, corners * (1 - 1e-9), (corners + following) / 2, [np.inf]))
+    budgets = np.concatenate(
+        (
+            corners * (1 + (precision > 1e-9) * precision),
+            corners * (1 - precision),
+            (corners + following) / 2,
+            [np.inf],
+        )
+    )
     best = checked(link, modes, pl.max_rate(link, modes, budgets, workers=1))
     surely, at_most = (
         np.searchsorted(least, budgets * x, side="right") - 1 for x in (1, 1 + 1e-12)
@@ -94,4 +126,4 @@ def check_against_staircase(link, modes, least, targets):
     assert np.array_equal(best.bound, best.total_bits)
     on_hull = lower_hull(least)[best.total_bits] >= least[best.total_bits] * (1 - 1e-13)
     cheapest_power = least[best.total_bits]
-    np.testing.assert_allclose(best.total_power[on_hull], cheapest_power[on_hull], rtol=1e-9)
+    np.testing.assert_allclose(best.total_power[on_hull], cheapest_power[on_hull], rtol=precision)

@@ -1,12 +1,13 @@
 """Provably optimal subcarrier pairing, bit loading and power allocation for two-hop OFDM relays."""
 
 from pairload.api.comparing import Comparison, compare
-from pairload.api.solving import frontier, max_rate, min_power
+from pairload.api.solving import frontier, max_rate, min_power, warm_up
 from pairload.api.tracing import Trace, subgradient
 from pairload.files.channels import Channels, read_channels
 from pairload.files.mode_tables import read_modes
 from pairload.files.results import load_problem, load_result, save_result
 from pairload.model.allocation import Allocation, Frontier, Status
+from pairload.model.budgets import Budgets
 from pairload.model.errors import InfeasibleError, InputError, MissingValueWarning, UnprovenWarning
 from pairload.model.links import (
     AmplifyForward,
@@ -28,6 +29,7 @@ from pairload.version import __version__
 __all__ = [
     "Allocation",
     "AmplifyForward",
+    "Budgets",
     "Channels",
     "Comparison",
     "CustomLink",
@@ -66,4 +68,5 @@ __all__ = [
     "sweep",
     "tdl_gains",
     "verify",
+    "warm_up",
 ]

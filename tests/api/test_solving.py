@@ -114,6 +114,14 @@ def test_a_mask_that_never_binds_keeps_the_fast_engine(monkeypatch):
         for cap in (None, np.linspace(50, 90, 256))
     )
     assert pl.max_rate(masked, MODES, 100).total_bits == pl.max_rate(free, MODES, 100).total_bits
+    for relay in (pl.AmplifyForward, pl.DecodeForward):
+        free = relay(*hops(24), source_power=1)
+        loose = relay(
+            *hops(24),
+            source_power=1,
+            relay_cap=np.linspace(1, 2, 24) * pl.frontier(free, WIFI).power[-1] / 1.01,
+        )
+        assert np.array_equal(pl.frontier(loose, WIFI).power, pl.frontier(free, WIFI).power)
 
 
 def test_a_custom_link_with_the_formula_of_af_is_af():
@@ -154,7 +162,10 @@ def test_a_custom_link_that_saturates_cannot_reach_higher_modes():
         (lambda: pl.max_rate(GAP, MODES, 1, time_limit=-1), "time_limit"),
         (lambda: pl.max_rate(MODES, GAP, 1), "link must be"),
         (lambda: pl.min_power(GAP, MODES, 2.5), "whole"),
-        (lambda: pl.Modes([1, 2.5], [0, 1]), r"bits\[1\] is 2.5"),
+        (lambda: pl.Modes.qam([1, 2.5]), r"bits\[1\] is 2.5"),
+        (lambda: pl.max_rate(GAP, MODES, 1, tolerance=-0.1), "tolerance must not be negative"),
+        (lambda: pl.DecodeForward([1, 2], [1], direct=[1]), "2 subcarriers of hop 1, but it has 1"),
+        (lambda: pl.DecodeForward([1], [1], direct=[-3]), "direct must not be negative"),
         (lambda: pl.Modes([1, 1], [0, 1]), "not repeat"),
         (lambda: pl.Modes([0, 1], [0, 1]), "positive"),
         (lambda: pl.Modes([1, 2], [5, 4]), "must not fall"),
@@ -177,7 +188,9 @@ def test_bad_input_is_named(call, message):
         lambda: pl.SingleHop(np.broadcast_to(1.0, 10**7)),
         lambda: pl.TableLink(np.broadcast_to(1.0, (10**5, 10**5, 1))),
         lambda: pl.max_rate(pl.SingleHop(np.ones(10**4)), MODES, np.ones(10**5)),
-        lambda: pl.max_rate(pl.AmplifyForward(np.ones(10**5), np.ones(10**5)), MODES, 1),
+        lambda: pl.max_rate(
+            pl.AmplifyForward(np.ones(10**5), np.ones(10**5), relay_cap=1), MODES, 1
+        ),
         lambda: pl.max_rate(pl.CustomLink(np.arange(10**5), np.arange(10**5), max), MODES, 1),
         lambda: pl.Modes.shannon(100),
     ],

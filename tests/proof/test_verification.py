@@ -8,6 +8,7 @@ import pytest
 import pairload as pl
 from pairload.model.links import path_costs
 from pairload.proof import dual
+from tests.cases import LINKS, RELAYS, WIFI, random_case, stacked
 
 MODES = pl.Modes.shannon(6)
 HOPS = pl.rayleigh_gains(8, snr_db=20, trials=2, seed=2)
@@ -95,23 +96,71 @@ def test_a_heuristic_that_claims_to_be_optimal_is_found():
     ).problems
 
 
-def test_an_optimum_found_by_search_is_feasible_but_not_certified():
+def test_an_optimum_found_by_search_is_proven_but_not_certified():
     link, modes = pl.SingleHop([1.0, 1.0]), pl.Modes([1, 4], [9.0, 10.0])
     best = pl.max_rate(link, modes, 15.0)
     report = pl.verify(link, modes, best)
     assert (best.total_bits, best.status, best.searched) == (4, "optimal", True)
-    assert (report.feasible, report.certified, report.problems) == (True, False, [])
-    assert report.gap == pytest.approx(2.0)  # 15 units of power at 4 bits for 10
-
-
-@pytest.mark.parametrize("relay", [pl.AmplifyForward, pl.DecodeForward])
-@pytest.mark.parametrize("fixed", [{"source_power": 1.0}, {"relay_power": 1.0}, {}])
-def test_the_shortcut_for_wide_links_finds_what_trying_every_path_does(relay, fixed):
-    rng = np.random.default_rng(1)
-    hop1, hop2 = (40 * rng.exponential(size=n) * (rng.random(n) < 0.9) for n in (300, 280))
-    costs, rents = path_costs(relay(hop1, hop2, **fixed), MODES)[0], rng.random(280)
-    m, n, mode = np.ogrid[:300, :280, :7]
-    expected = (costs.bits - 0.7 * costs.power(0, m, n, mode) - rents[:, None]).max(axis=(1, 2))
-    np.testing.assert_allclose(
-        dual.needed_potentials(costs, 0.7, rents), expected.clip(0), atol=1e-12
+    assert (report.feasible, report.certified, report.proven, report.problems) == (
+        True,
+        False,
+        True,
+        [],
     )
+    assert report.gap == pytest.approx(2.0)  # 15 units of power at 4 bits for 10
+    hurried = pl.verify(link, modes, best, time_limit=0)
+    assert (hurried.proven, hurried.problems) == (False, [])
+
+
+@pytest.mark.parametrize("direct", [False, True])
+@pytest.mark.parametrize("link", RELAYS, ids=" ".join)
+def test_the_shortcut_for_wide_links_finds_what_trying_every_path_does(link, direct):
+    rng = np.random.default_rng(RELAYS.index(link))
+    cases = [
+        random_case(rng, link, kind, MODES, (37, 29), direct=direct)
+        for kind in ("nulls", "whole dB")
+    ]
+    costs = path_costs(stacked(cases), MODES)[0]
+    duals = dual.Duals(np.array([0.7, 9.0]), *(rng.random((2, width)) for width in costs.widths))
+    found = [dual.best_profits(costs, duals, hop)[1:] for hop in (1, 2)]
+    for at, case in enumerate(cases):
+        profit = MODES.bits - duals.price[at] * case.table()[:, : costs.widths[1]]
+        by_row = (profit - duals.hop2[at, :, None]).max(axis=1)
+        by_column = (profit - duals.hop1[at, :, None, None]).max(axis=0)
+        np.testing.assert_allclose(found[0][:, at].T, by_row, rtol=1e-9, atol=1e-9)
+        np.testing.assert_allclose(found[1][:, at].T, by_column, rtol=1e-9, atol=1e-9)
+
+
+@pytest.mark.parametrize("link", LINKS, ids=" ".join)
+def test_a_search_proves_true_bounds_and_finds_every_forged_one(link):
+    """Each forgery is a valid allocation that falls short, with true potentials for the question."""
+    rng = np.random.default_rng(LINKS.index(link))
+    case = random_case(rng, link, "tenths", WIFI, (9, 8))
+    own, least = case.link(), case.least_powers()
+    corners = np.flatnonzero(np.diff(least) > 0) + 1
+    best = pl.max_rate(own, WIFI, least[corners] * (1 + 1e-6))
+    short = pl.max_rate(own, WIFI, least[corners] * (1 - 1e-6))
+    for honest in (best, short, pl.min_power(own, WIFI, corners)):
+        assert pl.verify(own, WIFI, honest).proven.all()
+
+    evidence = {name: getattr(best, name) for name in ("price", "hop1_potential", "hop2_potential")}
+    report = pl.verify(
+        own, WIFI, replace(short, budget=best.budget, searched=corners > 0, **evidence)
+    )
+    assert report.feasible.all()
+    assert not report.proven.any()
+    assert len({problem.partition(":")[0] for problem in report.problems}) == len(corners)
+
+    rising = corners[corners < len(least) - 1]
+    rising = rising[least[rising + 1] > least[rising] * (1 + 1e-6)]
+    dear = replace(pl.min_power(own, WIFI, rising + 1), target_bits=rising, searched=rising > 0)
+    assert len(
+        {problem.partition(":")[0] for problem in pl.verify(own, WIFI, dear).problems}
+    ) == len(rising)
+
+
+def test_a_fault_in_a_batch_names_its_problem_and_spares_the_others():
+    best = pl.max_rate(LINK, MODES, np.linspace(1, 4, 6).reshape(2, 3))
+    report = pl.verify(LINK, MODES, replace(best, pairing=changed(best.pairing, (1, 2, 0), 99)))
+    assert report.problems == ["problem [1, 2]: pairing[0] is 99, which is no outgoing subcarrier"]
+    assert report.proven.tolist() == [[True] * 3, [True, True, False]]

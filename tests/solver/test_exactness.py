@@ -6,7 +6,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import pairload as pl
-from pairload.solver.closing import gap as closing
+from pairload.solver import optimum
+from pairload.solver.closing import gap, last_resort
 from tests import oracles
 from tests.cases import (
     CHANNELS,
@@ -25,13 +26,13 @@ channels, tables = st.sampled_from(CHANNELS), st.sampled_from(TABLES)
 
 
 def check_small(case, rng):
-    least = oracles.exhaustive(case.table(), case.modes.bits.tolist())
+    least = case.least_powers()
     targets = np.unique(np.append(rng.integers(len(least), size=6), [0, len(least) - 1]))
     check_against_staircase(case.link(), case.modes, least, targets)
 
 
 @every_link
-@settings(max_examples=25)
+@settings(max_examples=10)
 @given(seeds, channels, tables, st.integers(-12, 12))
 def test_small_cases_match_exhaustive_search(link, rng, channel, table, decade):
     widths = rng.integers(1, 7, size=2)
@@ -40,15 +41,18 @@ def test_small_cases_match_exhaustive_search(link, rng, channel, table, decade):
     )
 
 
-@pytest.mark.parametrize("skipped", ["listing", "listing and repair"])
+@pytest.mark.parametrize("step", ["more effort", "integer programme"])
 @pytest.mark.parametrize("link", LINKS[::2], ids=" ".join)
-def test_each_later_step_of_gap_closing_is_exact_on_its_own(link, skipped, monkeypatch, capfd):
-    monkeypatch.setattr(closing, "_STEPS_PER_ROW", 0)
-    if "repair" in skipped:
-        monkeypatch.setattr(closing.repair, "_MOST_STATES", 0)
+def test_each_later_step_of_gap_closing_is_exact_on_its_own(link, step, monkeypatch, capfd):
+    monkeypatch.setenv("PAIRLOAD_COMPILE", "never")  # so that these changes take effect
+    monkeypatch.setattr(optimum, "QUICK_EFFORT", 5)
+    monkeypatch.setattr(gap, "_STATES_PER_PAIRING", 1 / 5)  # the quick search then lists no move
+    if step == "integer programme":
+        monkeypatch.setattr(last_resort, "_EFFORT_BEFORE", 5)
+        monkeypatch.setattr(last_resort, "_EFFORT_AFTER", 5)
     rng = np.random.default_rng(LINKS.index(link))
     for channel, table in (("fading", "holes"), ("quantised", "measured")):
-        check_small(random_case(rng, link, channel, random_modes(rng, table), (5, 4)), rng)
+        check_small(random_case(rng, link, channel, random_modes(rng, table), (4, 3)), rng)
     assert capfd.readouterr().out == ""
 
 

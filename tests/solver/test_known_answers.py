@@ -12,7 +12,8 @@ from tests.cases import WIFI, check_against_staircase, checked
 from tests.oracles import Case
 
 NAMED = json.loads(Path(__file__).with_name("named_cases.json").read_text())
-OPTIONS = ("source_power", "relay_power", "source_cap", "relay_cap")
+TIES = json.loads(Path(__file__).with_name("ties.json").read_text())
+OPTIONS = ("source_power", "relay_power", "source_cap", "relay_cap", "direct")
 
 
 def case_of(entry, hop1, hop2):
@@ -20,14 +21,15 @@ def case_of(entry, hop1, hop2):
     return Case(entry["link"], hop1, hop2, pl.Modes(entry["bits"], entry["snr_db"]), options)
 
 
-def check_entry(entry):
+def check_entry(entry, precision=1e-9):
     case, least = case_of(entry, entry["hop1"], entry.get("hop2")), np.array(entry["least_power"])
-    check_against_staircase(case.link(), case.modes, least, np.arange(len(least)))
+    check_against_staircase(case.link(), case.modes, least, np.arange(len(least)), precision)
 
 
-@pytest.mark.parametrize("entry", NAMED, ids=lambda entry: entry["name"])
-def test_named_case(entry):
+@pytest.mark.parametrize("entry", NAMED + TIES, ids=lambda entry: entry["name"])
+def test_named_case(entry, capfd):
     check_entry(entry)
+    assert capfd.readouterr().out == ""
 
 
 def test_cioffis_levin_campello_example():
@@ -45,6 +47,19 @@ def test_cioffis_levin_campello_example():
 def test_all_small_cases(shared):
     for entry in json.loads((shared / "cases" / "small.json").read_text()):
         check_entry(entry)
+
+
+def test_all_cases_with_a_direct_link(shared):
+    for entry in json.loads((shared / "cases" / "direct.json").read_text()):
+        check_entry(entry, precision=2e-7)
+
+
+def test_all_cases_with_two_budgets(shared):
+    for entry in json.loads((shared / "cases" / "budgets.json").read_text()):
+        case = case_of(entry, entry["hop1"], entry["hop2"])
+        budgets = pl.Budgets(source=entry["source_budget"], relay=entry["relay_budget"])
+        best = checked(case.link(), case.modes, pl.max_rate(case.link(), case.modes, budgets))
+        assert best.total_bits == entry["most_bits"]
 
 
 def test_measured_budgets(shared):

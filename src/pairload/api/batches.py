@@ -1,4 +1,4 @@
-"""Share a batch among threads, gather one ``Allocation``, and stay open to Ctrl-C meanwhile."""
+"""Share a batch among threads, gather its answers, and stay open to Ctrl-C meanwhile."""
 
 import os
 import threading
@@ -8,16 +8,14 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from pairload.model import checks
-from pairload.model.allocation import Allocation, Status
 from pairload.model.arrays import Bools
+from pairload.model.background import new_flag
 from pairload.model.costs import Costs
-from pairload.model.solution import Solution
 
-#: Solves the given part of the batch, and gives up soon after the flag's one entry turns true.
-PartSolver: TypeAlias = Callable[[Costs, slice, Bools], Solution]
+#: Returns the fields for the given part of the batch, and gives up soon after the flag is raised.
+PartSolver: TypeAlias = Callable[[Costs, slice, Bools], dict[str, Any]]
 
-_PART_SUBCARRIERS = 2**14  # a part's arrays then stay in the processor's cache
-_STATUS_BY_PROOF = np.array([Status.FEASIBLE, Status.OPTIMAL], dtype=object)
+_PART_SUBCARRIERS = 2**14  # more leave the processor's cache, and fewer spend longer in Python
 
 
 def thread_count(workers: int | None) -> int:
@@ -35,7 +33,7 @@ def run_tasks(task: Callable[[int, Bools], None], count: int, threads: int) -> N
     interrupted it raises the ``stop`` flag, which compiled loops do watch. Of several errors,
     the one with the lowest index is raised, whatever the number of threads.
     """
-    stop = np.zeros(1, dtype=np.bool_)
+    stop = new_flag()
     if threads == 1 and threading.current_thread() is not threading.main_thread():
         for index in range(count):
             task(index, stop)
@@ -51,11 +49,11 @@ def run_tasks(task: Callable[[int, Bools], None], count: int, threads: int) -> N
             except BaseException as error:
                 errors[index] = error
 
-    crew = [threading.Thread(target=work, daemon=True) for _ in range(min(threads, count))]
+    team = [threading.Thread(target=work, daemon=False) for _ in range(min(threads, count))]
     try:
-        for thread in crew:
+        for thread in team:
             thread.start()
-        for thread in crew:
+        for thread in team:
             while thread.is_alive():
                 thread.join(0.1)
     finally:
@@ -70,7 +68,7 @@ def solve_in_parts(costs: Costs, solve: PartSolver, threads: int) -> dict[str, A
     With no ``threads``, the calling one solves it whole, and is deaf to Ctrl-C meanwhile.
     """
     if threads == 0:
-        return fields_of(costs, solve(costs, slice(None), np.zeros(1, dtype=np.bool_)))
+        return solve(costs, slice(None), new_flag())
     least_parts = 4 * threads if threads > 1 else 1  # so that no thread waits long for another
     size = max(1, min(_PART_SUBCARRIERS // max(costs.widths), costs.problems // least_parts))
     count = max(1, -(-costs.problems // size))
@@ -79,11 +77,10 @@ def solve_in_parts(costs: Costs, solve: PartSolver, threads: int) -> dict[str, A
 
     def solve_part(index: int, stop: Bools) -> None:
         if count == 1:
-            whole.update(fields_of(costs, solve(costs, slice(0, size), stop)))
+            whole.update(solve(costs, slice(0, size), stop))
             return
         part = slice(index * size, (index + 1) * size)
-        some = costs.select(part)
-        for name, values in fields_of(some, solve(some, part, stop)).items():
+        for name, values in solve(costs.select(part), part, stop).items():
             with lock:
                 if name not in whole:
                     whole[name] = _room_for(values, costs.problems)
@@ -92,44 +89,6 @@ def solve_in_parts(costs: Costs, solve: PartSolver, threads: int) -> dict[str, A
 
     run_tasks(solve_part, count, threads)
     return whole
-
-
-def fields_of(costs: Costs, solution: Solution) -> dict[str, Any]:
-    """Work out the bits, powers and totals of a method's answers."""
-    powers = costs.transmit(solution.pairing, solution.mode)
-    bits = costs.bits[solution.mode]
-    return {
-        "pairing": solution.pairing,
-        "bits": bits,
-        "power": powers.budgeted,
-        "source_power": powers.source,
-        "relay_power": powers.relay,
-        "total_bits": np.add.reduce(bits, 1),
-        "total_power": np.add.reduce(powers.budgeted, 1),
-        "proven": solution.proven,
-        "bound": solution.bound,
-        "price": solution.price,
-        "hop1_potential": solution.hop1_potential,
-        "hop2_potential": solution.hop2_potential,
-        "searched": solution.searched,
-    }
-
-
-def allocation_from(flat: dict[str, Any], batch: tuple[int, ...], method: str) -> Allocation:
-    """Give flat fields the batch's axes. They include either ``budget`` or ``target_bits``."""
-    fields: dict[str, Any] = {"budget": None, "target_bits": None, **flat}
-    proven = fields.pop("proven")
-    fields["status"] = _STATUS_BY_PROOF[proven.view(np.uint8)]
-    if fields["budget"] is not None:
-        fields["bound"] = fields["bound"].astype(np.int64)
-    else:
-        fields["bound"] = np.where(proven, fields["total_power"], fields["bound"])
-    for name, values in fields.items():
-        if values is not None and batch:
-            fields[name] = values.reshape(*batch, *values.shape[1:])
-        elif values is not None:
-            fields[name] = values[0] if values.ndim > 1 else values.item()
-    return Allocation(method=method, **fields)
 
 
 def _room_for(values: Any, problems: int) -> Any:

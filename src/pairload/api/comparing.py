@@ -5,7 +5,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from pairload.api.methods import METHODS
-from pairload.api.solving import DEFAULT_TIME_LIMIT, max_rate, min_power
+from pairload.api.running import DEFAULT_TIME_LIMIT
+from pairload.api.solving import max_rate, min_power
 from pairload.model import checks
 from pairload.model.allocation import Allocation
 from pairload.model.links import Link, single_costs

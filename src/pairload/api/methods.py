@@ -1,16 +1,21 @@
-"""The methods that ``max_rate`` offers, each loaded when it is first used."""
+"""The methods that ``max_rate`` and ``max_margin`` offer, each loaded when it is first used."""
 
 from collections.abc import Callable
 from importlib import import_module
 from typing import TypeAlias
 
-from pairload.model.arrays import Floats
+import numpy as np
+
+from pairload.model.arrays import Floats, Ints
 from pairload.model.costs import Costs
 from pairload.model.errors import InputError
+from pairload.model.modes import Modes
 from pairload.model.solution import Solution
 
 #: Takes the costs of a flat batch and one budget for each of its problems.
 Baseline: TypeAlias = Callable[[Costs, Floats], Solution]
+#: Takes gains, thresholds, and each problem's target and budget; see ``baselines.loaders``.
+Loader: TypeAlias = Callable[[Floats, Floats, Ints, Floats], Ints]
 
 _BASELINES = {
     "subgradient": ("subgradient", "solve"),
@@ -18,13 +23,46 @@ _BASELINES = {
     "no-pairing": ("rivals", "no_pairing"),
     "uniform": ("rivals", "uniform"),
 }
+_LOADERS = {"chow": "chow", "fischer-huber": "fischer_huber"}
+
 METHODS = ("optimal", *_BASELINES)
+MARGIN_METHODS = ("optimal", *_LOADERS)
+WATERFILL = "waterfill"  # which comparisons and studies can show as the ceiling
+
+ONE_PRICE = "the subgradient method has one price, so it takes one budget and not Budgets"
 
 
-def baseline(method: str) -> Baseline:
-    """The function behind any method but the optimal one."""
+def baseline(method: str, has_two_budgets: bool) -> Baseline:
+    """The function behind any method of ``max_rate`` but the optimal one."""
+    if method in _LOADERS:
+        raise InputError(f"the method {method!r} finds a margin, so it needs bits and a budget")
+    if method == "subgradient" and has_two_budgets:
+        raise InputError(ONE_PRICE)
     if method not in METHODS:
         raise InputError(f"method must be one of {', '.join(METHODS)}, but it is {method!r}")
     module, name = _BASELINES[method]
     function: Baseline = getattr(import_module(f"pairload.baselines.{module}"), name)
+    return function
+
+
+def loader(method: str, costs: Costs, modes: Modes) -> Loader:
+    """The function behind any method of ``max_margin`` but the optimal one, if it suits."""
+    if method not in _LOADERS:
+        raise InputError(
+            f"for a margin, method must be one of {', '.join(MARGIN_METHODS)}, but it is {method!r}"
+        )
+    if costs.pairs_freely:
+        raise InputError(f"the loader {method!r} is for one hop, but this link has a relay")
+    if not np.array_equal(modes.bits, np.arange(1, len(modes) + 1)):
+        raise InputError(
+            f"the loader {method!r} needs a mode for every whole number of bits from 1 up, "
+            f"but the modes have {', '.join(f'{count:g}' for count in modes.bits):.60}"
+        )
+    steepness = modes.snr_db[-1] - modes.snr_db[0] - 10 * np.log10(2.0 ** len(modes) - 1)
+    if steepness > 1.5 * (len(modes) - 1) + 1e-9:
+        raise InputError(
+            f"the loader {method!r} needs modes in which a bit takes about 3 dB, "
+            "but these are far steeper"
+        )
+    function: Loader = getattr(import_module("pairload.baselines.loaders"), _LOADERS[method])
     return function

@@ -1,65 +1,76 @@
-"""The three questions that users ask: the most bits, the least power, and the whole staircase."""
+"""The questions that users ask most: the most bits, the least power, and the whole staircase."""
 
-import warnings
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pairload.api import batches, methods
-from pairload.model import checks
+from pairload.api import answers, batches, methods
+from pairload.api.answers import Fields
+from pairload.api.running import DEFAULT_TIME_LIMIT, Run
+from pairload.baselines import fixed_ratio
+from pairload.model import checks, sharing
 from pairload.model.allocation import Allocation, Frontier
-from pairload.model.arrays import Bools
-from pairload.model.costs import Costs, Structure
-from pairload.model.errors import InfeasibleError, UnprovenWarning
+from pairload.model.arrays import Bools, Floats, Ints
+from pairload.model.budgets import Budgets, by_node, flattened
+from pairload.model.costs import Costs
+from pairload.model.errors import InfeasibleError
 from pairload.model.links import Link, Shape, path_costs
 from pairload.model.modes import Modes
-from pairload.model.solution import Solution
-
-DEFAULT_TIME_LIMIT = 10.0
-
-_QUICK_WIDTH = {Structure.SORTED: 2**18, Structure.LINE: 2**11, Structure.GENERAL: 2**7}
+from pairload.solver import optimum, two_budgets, warming
+from pairload.solver.runtime.deadline import StoppingCriteria
+from pairload.solver.staircase import staircase
 
 
 def max_rate(
     link: Link,
     modes: Modes,
-    budget: ArrayLike,
+    budget: ArrayLike | Budgets,
     *,
     method: str = "optimal",
     time_limit: float = DEFAULT_TIME_LIMIT,
+    tolerance: float | None = None,
     workers: int | None = None,
 ) -> Allocation:
     """Carry the most bits whose power sums to no more than ``budget``.
 
-    ``budget`` is linear, in the unit of power that the gains refer to. An array of budgets
-    broadcasts against the link's batch. ``method`` is ``"optimal"`` or one of the baselines:
-    ``"subgradient"``, ``"separate"``, ``"no-pairing"`` and ``"uniform"``. ``time_limit`` is the
-    seconds that each problem may spend on closing a duality gap; past it the answer is
-    ``feasible`` and a warning says so. ``workers`` threads share a batch, by default one a core.
+    Parameters
+    ----------
+    link : Link
+        The channel, or a batch of them.
+    modes : Modes
+        The bits that a path may carry, and the SNR that each count needs.
+    budget : float, array_like or Budgets
+        Linear, in the unit of power that the gains refer to. An array broadcasts against the batch.
+        With ``Budgets``, each node of a relay keeps its own.
+    method : str
+        ``"optimal"``, or a baseline: ``"subgradient"``, ``"separate"``, ``"no-pairing"`` or
+        ``"uniform"``.
+    time_limit : float
+        Seconds that each problem may spend on closing a duality gap. Past it, the answer is
+        ``feasible`` and a warning says so.
+    tolerance : float, optional
+        The slow steps of gap closing stop once the answer is within this share of its bound. It is
+        then ``feasible``, with no warning. By default 0 for whole bits and 0.001 for fractional.
+    workers : int, optional
+        Threads that share a batch; by default one for each core.
 
+    Returns
+    -------
+    Allocation
+        Its ``bound`` is the most bits that are not ruled out.
+
+    Examples
+    --------
     >>> import pairload as pl
     >>> link = pl.AmplifyForward([33, 386, 213], [82, 2, 5], source_power=1.0)
     >>> pl.max_rate(link, pl.Modes.shannon(5), budget=12.0)
     <Allocation: 13 bits on 3 subcarriers, power 11.7803, optimal>
     """
-    seconds = _seconds(time_limit)
-    budgets = checks.non_negative("budget", checks.real_array("budget", budget))
-    rival = None if method == "optimal" else methods.baseline(method)
-    costs, batch = path_costs(link, modes, budget=budgets.shape)
-    budgets = np.full(batch, budgets).ravel() if batch else budgets.reshape(1)
-
-    def solve(some: Costs, part: slice, stop: Bools) -> Solution:
-        if rival is not None:
-            return rival(some, budgets[part])
-        from pairload.solver import optimum  # loads Numba, which is slow
-
-        return optimum.most_bits(some, budgets[part], seconds, stop)
-
-    fields = batches.solve_in_parts(costs, solve, _threads(costs, workers))
-    if rival is None:
-        _warn_unproven(~fields["proven"], "answers", seconds)
-    return batches.allocation_from(fields | {"budget": budgets}, batch, method)
+    given = by_node(budget)
+    costs, batch = path_costs(link, modes, budget=given.shape[:-1])
+    run = Run.checked(costs, time_limit, tolerance, workers)
+    return rate_answer(costs, batch, modes, given, method, run)
 
 
 def min_power(
@@ -68,79 +79,162 @@ def min_power(
     bits: ArrayLike,
     *,
     time_limit: float = DEFAULT_TIME_LIMIT,
+    tolerance: float | None = None,
     workers: int | None = None,
 ) -> Allocation:
     """Carry at least ``bits`` with the least power.
 
-    Raises :class:`InfeasibleError` if no power is enough. The other arguments are those of
-    :func:`max_rate`.
+    Parameters
+    ----------
+    link, modes, time_limit, tolerance, workers
+        As for :func:`max_rate`.
+    bits : int, float or array_like
+        The total over all subcarriers, whole unless the modes are fractional. An array broadcasts
+        against the batch.
 
+    Returns
+    -------
+    Allocation
+        Its ``bound`` is the least power that is not ruled out.
+
+    Raises
+    ------
+    InfeasibleError
+        If no power is enough.
+
+    Examples
+    --------
     >>> import pairload as pl
     >>> pl.min_power(pl.SingleHop([4.0, 1.0]), pl.Modes.shannon(4), bits=3).bits.tolist()
     [3, 0]
     """
-    from pairload.solver import optimum
-
-    seconds = _seconds(time_limit)
-    asked = checks.whole_numbers("bits", checks.real_array("bits", bits))
-    costs, batch = path_costs(link, modes, bits=checks.non_negative("bits", asked).shape)
-    asked = np.full(batch, asked).ravel()
-    targets = np.minimum(asked, min(costs.widths) * costs.bits[-1] + 1).astype(np.int64)
-
-    def solve(some: Costs, part: slice, stop: Bools) -> Solution:
-        return optimum.least_power(some, targets[part], seconds, stop)
-
-    fields = batches.solve_in_parts(costs, solve, _threads(costs, workers))
-    for flat in np.flatnonzero(fields["total_bits"] < targets)[:1]:
-        place = checks.subscript(tuple(int(i) for i in np.unravel_index(flat, batch)))
-        raise InfeasibleError(
-            f"{asked[flat]:.0f} bits are out of reach{f' for problem {place}' if place else ''}: "
-            f"the link carries at most {fields['total_bits'][flat]} bits"
-        )
-    _warn_unproven(~fields["proven"], "answers", seconds)
-    return batches.allocation_from(fields | {"target_bits": targets}, batch, "optimal")
+    asked = checks.non_negative("bits", checks.real_array("bits", bits))
+    costs, batch = path_costs(link, modes, bits=asked.shape)
+    return power_answer(
+        costs, batch, modes, asked, Run.checked(costs, time_limit, tolerance, workers)
+    )
 
 
-def frontier(link: Link, modes: Modes, *, time_limit: float = DEFAULT_TIME_LIMIT) -> Frontier:
-    """Find the least power for every number of bits, from none to the most that the link carries.
+def frontier(
+    link: Link,
+    modes: Modes,
+    *,
+    time_limit: float = DEFAULT_TIME_LIMIT,
+    tolerance: float | None = None,
+) -> Frontier:
+    """Find the least power for every whole number of bits, up to the most that the link carries.
 
-    ``time_limit`` is the seconds that each staircase may spend on closing duality gaps.
+    Parameters
+    ----------
+    link, modes, tolerance
+        As for :func:`max_rate`.
+    time_limit : float
+        Seconds that each whole staircase may spend on closing duality gaps.
 
+    Returns
+    -------
+    Frontier
+        Linear powers, shape (..., most bits + 1).
+
+    Examples
+    --------
     >>> import pairload as pl
     >>> pl.frontier(pl.SingleHop([4.0, 1.0]), pl.Modes.shannon(2)).power.round(9).tolist()
     [0.0, 0.25, 0.75, 1.75, 3.75]
     """
-    from pairload.solver.staircase import staircase
-
-    seconds = _seconds(time_limit)
     costs, batch = path_costs(link, modes)
-    found: dict[int, Any] = {}
+    run, found = Run.checked(costs, time_limit, tolerance, None), {}
 
     def climb(problem: int, stop: Bools) -> None:
-        found[problem] = staircase(costs.select(slice(problem, problem + 1)), seconds, stop)
+        own = costs.select(slice(problem, problem + 1))
+        found[problem] = run.attempt(lambda criteria: staircase(own, criteria), 1, stop)
 
     batches.run_tasks(climb, costs.problems, batches.thread_count(None))
     power, lower_bound = (
         _padded([found[problem][side] for problem in range(costs.problems)], batch)
         for side in range(2)
     )
-    exact = lower_bound >= power
-    _warn_unproven(~exact, "points", seconds)
+    exact, has_failed = lower_bound >= power, any(stairs[2] for stairs in found.values())
+    with np.errstate(invalid="ignore"):
+        run.warn(exact, has_failed, lambda: (power - lower_bound, lower_bound), "points")
     return Frontier(power=power, exact=exact, lower_bound=lower_bound)
 
 
-def _seconds(time_limit: float) -> float:
-    if type(time_limit) is float and time_limit >= 0:
-        return time_limit
-    return checks.amount("time_limit", time_limit)
+def warm_up() -> None:
+    """Compile or load every engine now, as before a timing or when building an image.
+
+    All later work in this process then runs compiled, unless ``PAIRLOAD_COMPILE`` is ``never``.
+    """
+    for engine in warming.LINKS:
+        warming.warm_up_engine(engine)
 
 
-def _threads(costs: Costs, workers: int | None) -> int:
-    """Zero where compiled code surely ends within a blink, so that nobody need watch for Ctrl-C."""
-    is_quick = costs.problems <= 1 and max(costs.widths) <= _QUICK_WIDTH[costs.structure]
-    if is_quick and workers is None:
-        return 0
-    return batches.thread_count(workers) * (not is_quick)
+def rate_answer(
+    costs: Costs, batch: Shape, modes: Modes, given: Floats, method: str, run: Run
+) -> Allocation:
+    """:func:`max_rate` on costs that are built, for budgets with a last axis of nodes."""
+    budgets, has_two = flattened(given, batch), given.shape[-1] == 2
+    rival = None if method == "optimal" else methods.baseline(method, has_two)
+
+    def solve(some: Costs, part: slice, criteria: StoppingCriteria) -> Fields:
+        if not has_two:
+            own = budgets[part, 0]
+            return answers.rate_fields(
+                some, rival(some, own) if rival else optimum.most_bits(some, own, criteria)
+            )
+        if rival is not None:
+            fields = answers.rate_fields(some, *fixed_ratio.solve(rival, some, budgets[part]))
+            return fields | {"weights": np.ones((some.problems, 2))}
+        solution, source, relay, tilt = two_budgets.most_bits(some, budgets[part], criteria)
+        fields = answers.rate_fields(some, solution, some.as_sent(solution.pairing, source, relay))
+        return fields | {"weights": sharing.weights_at(tilt)}
+
+    found = run.solve(costs, solve)
+    if rival is None:
+        run.warn(
+            found["proven"],
+            found["failed_check"],
+            lambda: (found["bound"] - found["total_bits"], found["bound"]),
+        )
+    return answers.allocation_from(found | {"budget": budgets}, batch, modes, method)
+
+
+def power_answer(costs: Costs, batch: Shape, modes: Modes, bits: Floats, run: Run) -> Allocation:
+    """:func:`min_power` on costs that are built."""
+    asked, targets = flat_targets(costs, bits, batch)
+
+    def solve(some: Costs, part: slice, criteria: StoppingCriteria) -> Fields:
+        return answers.power_fields(some, optimum.least_power(some, targets[part], criteria))
+
+    found = run.solve(costs, solve)
+    require_reached(asked, found["total_bits"], costs.steps.in_bits(targets), batch)
+    run.warn(
+        found["proven"],
+        found["failed_check"],
+        lambda: (found["total_power"] - found["bound"], found["bound"]),
+    )
+    return answers.allocation_from(found | {"target_bits": asked}, batch, modes, "optimal")
+
+
+def flat_targets(costs: Costs, asked: Floats, batch: Shape) -> tuple[Any, Ints]:
+    """The bits asked of each problem, and the steps that they take, up to just out of reach."""
+    checks.forbid("bits", asked, np.isinf(asked), "be finite")
+    if costs.steps.are_whole:
+        asked = np.minimum(checks.whole_numbers("bits", asked), 2.0**62).astype(np.int64)
+    flat, top = np.full(batch, asked).ravel(), min(costs.widths) * costs.steps.bits[-1]
+    return flat, costs.steps.at_least(np.minimum(flat, top + 1))
+
+
+def require_reached(
+    asked: Floats, carried: Floats, needed: Floats, batch: Shape, how: str = ""
+) -> None:
+    """Raise for the first problem that carries less than it needs to."""
+    for flat in np.flatnonzero(carried < needed)[:1]:
+        place = checks.subscript(tuple(int(i) for i in np.unravel_index(flat, batch)))
+        raise InfeasibleError(
+            f"{asked[flat]:.12g} bits are out of reach{f' for problem {place}' if place else ''}: "
+            f"{how}the link carries at most {carried[flat]:.12g} bits"
+        )
 
 
 def _padded(rows: list[Any], batch: Shape) -> Any:
@@ -148,16 +242,3 @@ def _padded(rows: list[Any], batch: Shape) -> Any:
     for target, row in zip(table, rows, strict=True):
         target[: len(row)] = row
     return table.reshape(*batch, table.shape[1])
-
-
-def _warn_unproven(unproven: Bools, things: str, seconds: float) -> None:
-    if count := np.count_nonzero(unproven):
-        which = (
-            "the answer is" if unproven.size == 1 else f"{count} of {unproven.size} {things} are"
-        )
-        warnings.warn(
-            f"{which} valid but not proven optimal: the search did not fit in the time limit of "
-            f"{seconds:g} s; the bound says how much could be left to gain",
-            UnprovenWarning,
-            stacklevel=3,
-        )

@@ -5,10 +5,11 @@ from typing import Literal
 
 import numpy as np
 
-from pairload.api import batches
+from pairload.api import answers, methods
 from pairload.model import checks
 from pairload.model.allocation import Allocation
 from pairload.model.arrays import Floats, Ints
+from pairload.model.budgets import Budgets
 from pairload.model.errors import InputError
 from pairload.model.links import Link, single_costs
 from pairload.model.modes import Modes
@@ -42,9 +43,25 @@ def subgradient(
 ) -> Trace:
     """Do what ``max_rate(..., method="subgradient")`` does for one problem, and keep the iterates.
 
-    ``start`` is the first λ and ``step`` the first step size; both are scaled to the problem
-    unless given. ``early_stop`` allows the paper's Theorem 2 to end the run.
+    Parameters
+    ----------
+    link, modes, budget
+        As for :func:`max_rate`, but with no batch and one budget.
+    step_rule : str
+        ``"diminishing"`` or ``"constant"``.
+    step, start : float, optional
+        The first step size and the first λ, in bits per unit of power. By default they are
+        scaled to the problem.
+    max_iterations : int
+    early_stop : bool
+        Whether the paper's Theorem 2 may end the run.
 
+    Returns
+    -------
+    Trace
+
+    Examples
+    --------
     >>> import pairload as pl
     >>> link = pl.AmplifyForward([33, 386, 213], [82, 2, 5], source_power=1.0)
     >>> pl.subgradient(link, pl.Modes.shannon(5), 22.0).allocation
@@ -61,12 +78,14 @@ def subgradient(
         max_iterations=checks.count("max_iterations", max_iterations),
         early_stop=early_stop,
     )
+    if isinstance(budget, Budgets):
+        raise InputError(methods.ONE_PRICE)
     costs, budget = single_costs(link, modes, "subgradient"), checks.amount("budget", budget)
     solution, iterates, stopped_early = run(costs, budget, rule)
-    fields = batches.fields_of(costs, solution) | {"budget": np.array([budget])}
+    fields = answers.rate_fields(costs, solution) | {"budget": np.array([[budget]])}
     columns = {
         name: np.array([getattr(iterate, name) for iterate in iterates])
         for name in ("price", "bits", "power", "dual")
     }
-    allocation = batches.allocation_from(fields, (), "subgradient")
+    allocation = answers.allocation_from(fields, (), modes, "subgradient")
     return Trace(allocation=allocation, stopped_early=stopped_early, **columns)

@@ -16,7 +16,7 @@ class Iterate(NamedTuple):
     price: float
     pairing: Ints
     mode: Ints
-    bits: int  # (17)
+    bits: float  # (17)
     power: float  # (18)
     dual: float  # g(λ), (11)
 
@@ -25,7 +25,7 @@ class Lagrangian:
     """Holds the power that every mode needs on every path, (14)."""
 
     def __init__(self, costs: Costs, budget: float) -> None:
-        self.budget, self._bits, self._pairs_freely = budget, costs.bits, costs.pairs_freely
+        self.budget, self._bits, self._pairs_freely = budget, costs.steps.bits, costs.pairs_freely
         m, n = np.arange(costs.widths[0])[:, None], np.arange(costs.widths[1])
         n = n if costs.pairs_freely else m
         entries = m.size * n.shape[-1] * len(costs.bits)
@@ -48,7 +48,7 @@ class Lagrangian:
             m, n = linear_sum_assignment(value, maximize=True)
         pairing, mode = np.full(len(value), -1), np.zeros(len(value), np.int64)
         pairing[m], mode[m] = n if self._pairs_freely else m, modes[m, n]
-        bits, power = int(self._bits[mode].sum()), float(self._power[mode[m], m, n].sum())
+        bits, power = self._bits[mode].sum().item(), float(self._power[mode[m], m, n].sum())
         return Iterate(
             price, pairing, mode, bits, power, bits + (price and price * (self.budget - power))
         )
@@ -61,7 +61,7 @@ class Lagrangian:
         m = np.flatnonzero(iterate.pairing >= 0)
         n = iterate.pairing[m]
         first, second = np.zeros(value.shape[0]), np.zeros(value.shape[1])
-        for _ in range(len(value) + 1):  # Bellman-Ford: raise each rent to the highest bid
+        for _ in range(len(value) + 1):  # Bellman-Ford: raise each column's to what any row leaves
             first[m] = value[m, n] - second[n]
             before, second = second, np.maximum(second, (value - first[:, None]).max(axis=0))
             if (second - before).max() <= 1e-14:

@@ -8,19 +8,14 @@ from pairload.model.errors import InputError
 from pairload.model.limits import OVERDRAFT
 from pairload.model.ordering import rough_order
 from pairload.model.solution import Solution, unproven
+from pairload.proof.dual import sorted_pairing
 
 
 def separate(costs: Costs, budgets: Floats) -> Solution:
     """Pair best with best, then load greedily."""
     if not costs.has_gains:
         raise InputError("the method 'separate' sorts by gain, but a TableLink has no gains")
-    pairing = _straight(costs)
-    if costs.pairs_freely:
-        hops = costs.hop1, costs.hop2
-        first, second = (np.argsort(-hop.strength, kind="stable") for hop in hops)
-        paths = min(costs.widths)
-        pairing.fill(-1)
-        np.put_along_axis(pairing, first[:, :paths], second[:, :paths], axis=1)
+    pairing = sorted_pairing(costs)
     return unproven(costs, pairing, _greedy(costs, pairing, budgets))
 
 

@@ -48,16 +48,26 @@ def solve(costs: Costs, budgets: Floats) -> Solution:
 
 def run(costs: Costs, budget: float, rule: Rule) -> Run:
     """Minimise the dual function for one problem, and extract an allocation."""
-    dual, unit = Lagrangian(costs, budget), costs.bit_step
+    dual, unit = Lagrangian(costs, budget), float(costs.steps.size)
     seen = _probe(dual, costs.widths[0])
     iterates, stopped_early = [seen[0]], False
     if any(not _fits(point, budget) for point in seen[1:]):  # else λ* = 0
         iterates, stopped_early = _iterate(dual, seen[-2:], rule, unit)
     best, lowest = _extract(dual, seen + iterates)
 
-    bound = math.floor(lowest.dual * (1 + 1e-12) / unit) * unit
-    fields = (best.pairing, best.mode, *dual.potentials(lowest), lowest.price, float(bound))
-    solution = Solution(*(np.array([field]) for field in (*fields, bound <= best.bits, False)))
+    most, (first, second) = math.floor(lowest.dual * (1 + 1e-12) / unit), dual.potentials(lowest)
+    duals = first / unit, second / unit, lowest.price / unit
+    fields = (
+        best.pairing,
+        best.mode,
+        *duals,
+        most,
+        0.0,
+        most <= costs.bits[best.mode].sum(),
+        False,
+        False,
+    )
+    solution = Solution._make(np.array([field]) for field in fields)
     return Run(solution, iterates, stopped_early)
 
 
@@ -79,7 +89,7 @@ def _probe(dual: Lagrangian, subcarriers: int) -> list[Iterate]:
 
 
 def _iterate(
-    dual: Lagrangian, ends: list[Iterate], rule: Rule, unit: int
+    dual: Lagrangian, ends: list[Iterate], rule: Rule, unit: float
 ) -> tuple[list[Iterate], bool]:
     """Section IV-C. The default step would be exact if power were linear between the ends."""
     step = rule.step or abs((ends[1].price - ends[0].price) / (ends[1].power - ends[0].power))
@@ -92,7 +102,9 @@ def _iterate(
         new = dual.maximise(min(max(last.price - size * subgradient, 0.0), highest))  # (36)
         iterates.append(new)
         crossed = _fits(new, dual.budget) != _fits(last, dual.budget)
-        if rule.early_stop and crossed and abs(new.bits - last.bits) == unit:  # Theorem 2
+        if (
+            rule.early_stop and crossed and math.isclose(abs(new.bits - last.bits), unit)
+        ):  # Theorem 2
             return iterates, True
     return iterates, False
 

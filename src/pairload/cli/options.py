@@ -5,7 +5,7 @@ from typing import Any, TypeVar
 
 import click
 
-from pairload.api.solving import DEFAULT_TIME_LIMIT
+from pairload.api.running import DEFAULT_TIME_LIMIT
 from pairload.model import by_name
 from pairload.model.modes import DEFAULT_BER, PRESETS
 from pairload.model.responses import UNITS

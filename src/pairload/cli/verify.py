@@ -3,6 +3,7 @@
 import click
 import numpy as np
 
+from pairload.api.running import DEFAULT_TIME_LIMIT
 from pairload.cli.shell import FAILED_VERIFICATION
 from pairload.files import results
 from pairload.model.allocation import Allocation, Status
@@ -12,15 +13,23 @@ from pairload.report import terminal
 
 @click.command()
 @click.argument("result", metavar="RESULT.json")
+@click.option(
+    "--time-limit",
+    type=float,
+    default=DEFAULT_TIME_LIMIT,
+    show_default=True,
+    metavar="S",
+    help="Seconds to spend on searching behind each bound that the dual bound does not prove.",
+)
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object and nothing else.")
-def verify(result: str, as_json: bool) -> None:
+def verify(result: str, time_limit: float, as_json: bool) -> None:
     """Recheck a saved result from the physical formulas.
 
-    It checks the pairing, the SNRs, the caps, the budget or target, and the dual bound, with none
-    of the solver's code. The exit status is 1 if anything is wrong.
+    It checks the pairing, the SNRs, the caps, the budget or target, and the proof, with none of the
+    solver's code. The exit status is 1 if anything is wrong.
     """
-    allocation = results.load_result(result)
-    report = verification.verify(*results.load_problem(result), allocation)
+    link, modes, allocation = results.load_all(result)
+    report = verification.verify(link, modes, allocation, time_limit=time_limit)
     if as_json:
         click.echo(results.to_json(vars(report)), nl=False)
     else:
@@ -36,13 +45,21 @@ def _verdict(allocation: Allocation, report: verification.Verification) -> str:
     if report.problems:
         return "not shown"
     if np.ndim(report.certified):
-        return f"{report.certified.sum()} of {report.certified.size} certified by the dual bound"
+        proven, certified = report.proven.sum(), report.certified.sum()
+        return (
+            f"{proven} of {report.proven.size} proven: {certified} certified by the dual bound, "
+            f"and {proven - certified} by a search of verify's own"
+        )
     if allocation.budget is None:
         bound = f"a power of {report.dual_bound:.9g}, which is {report.gap:.3g} less"
-    else:
+    elif allocation.margin_db is None:
         bound = f"{report.dual_bound:.3f} bits, which is {report.gap:.3f} more"
+    else:
+        bound = f"{report.dual_bound:.5f} bits at a margin of {allocation.bound:.5f} dB"
     if report.certified:
         return f"yes, certified by the dual bound alone: it allows {bound}"
+    if report.proven:
+        return f"yes, proven by a search of verify's own; the dual bound allows {bound}"
     if allocation.status == Status.OPTIMAL:
-        return f"rests on the solver's search, not rechecked here; the dual bound allows {bound}"
+        return f"not confirmed, as verify's search did not finish; the dual bound allows {bound}"
     return f"not claimed; the dual bound allows {bound}"

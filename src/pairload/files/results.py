@@ -10,23 +10,20 @@ import numpy as np
 from pairload.files import access, text
 from pairload.files.access import PathLike
 from pairload.model.allocation import Allocation, Status
+from pairload.model.budgets import Budgets, by_node
 from pairload.model.errors import InputError
 from pairload.model.limits import MAX_FILE_BYTES
-from pairload.model.links import AmplifyForward, DecodeForward, Link, SingleHop, TableLink
+from pairload.model.links import Link, saved_links
 from pairload.model.modes import Modes
 from pairload.version import __version__
 
-FORMAT = 1
+#: A result is written in the first format that can express it.
+FORMATS = (1, 2)
 
-_RELAY = ("hop1", "hop2", "source_power", "relay_power", "source_cap", "relay_cap")
-_LINKS: dict[str, tuple[type[Link], tuple[str, ...]]] = {
-    "af": (AmplifyForward, _RELAY),
-    "df": (DecodeForward, _RELAY),
-    "single": (SingleHop, ("gain", "cap")),
-    "table": (TableLink, ("power",)),
-}
-_WHOLE = ("pairing", "bits", "total_bits", "target_bits")
-_OPTIONAL = ("source_power", "relay_power", "budget", "target_bits")
+_FIELDS_OF_2 = ("margin_db", "weights", "mcs")
+_ARGUMENTS_OF_2 = ("direct",)
+_BITS = ("bits", "total_bits", "target_bits")
+_OPTIONAL = ("source_power", "relay_power", "budget", "target_bits", *_FIELDS_OF_2)
 _ARRAYS = (
     "pairing",
     "bits",
@@ -35,62 +32,74 @@ _ARRAYS = (
     "relay_power",
     "hop1_potential",
     "hop2_potential",
+    "weights",
+    "mcs",
 )
 
 
 def save_result(path: PathLike, link: Link, modes: Modes, allocation: Allocation) -> None:
-    """Write an allocation and its problem as JSON, which ``pairload verify`` can check."""
+    """Write an allocation and its problem as JSON, which ``pairload verify`` can check.
+
+    Parameters
+    ----------
+    path : str or path
+        It is written whole or not at all.
+    link : Link
+        Any but a ``CustomLink``, since JSON holds no function.
+    modes : Modes
+    allocation : Allocation
+        One answer or a batch.
+    """
     access.write_atomically(path, result_json(link, modes, allocation))
 
 
 def load_result(path: PathLike) -> Allocation:
-    """Read the allocation that :func:`save_result` or ``pairload solve`` wrote."""
+    """Read the allocation that :func:`save_result` or ``pairload solve`` wrote to ``path``."""
     with access.naming(path):
-        saved = _document(path)
-        values = {field.name: _field(saved, field.name) for field in fields(Allocation)}
-        batch = np.shape(values["bits"])[:-1]
-        for name, value in values.items():
-            shape = np.shape(value)
-            fits = (shape and shape[:-1] == batch) if name in _ARRAYS else shape == batch
-            if not fits and value is not None and name != "method":
-                raise InputError(f"{name} has the shape {shape}, which does not go with bits")
-        if values["budget"] is not None:
-            values["bound"] = _field(saved, "bound", is_whole=True)
-        return Allocation(**values)
+        return _allocation(_document(path))
 
 
 def load_problem(path: PathLike) -> tuple[Link, Modes]:
     """Read the link and the modes from the same file."""
     with access.naming(path):
-        problem = _entry(_document(path), "problem")
-        kind, table = _entry(problem, "link"), _entry(problem, "modes")
-        if not isinstance(kind, str) or kind not in _LINKS:
-            raise InputError(f"link must be one of {', '.join(_LINKS)}, but it is {kind!r:.40}")
-        link, names = _LINKS[kind]
-        given = {name: _entry(problem, name) for name in names}
-        arguments = {
-            name: None if value is None else _numbers(name, value) for name, value in given.items()
-        }
-        return link(**arguments), Modes(_entry(table, "bits"), _entry(table, "snr_db"))
+        return _problem(_document(path))
+
+
+def load_all(path: PathLike) -> tuple[Link, Modes, Allocation]:
+    """Both of those, from one reading."""
+    with access.naming(path):
+        saved = _document(path)
+        return *_problem(saved), _allocation(saved)
 
 
 def result_json(link: Link, modes: Modes, allocation: Allocation) -> str:
     """The text that :func:`save_result` writes."""
-    return to_json(vars(allocation) | {"problem": problem_entry(link, modes)})
+    entries = {
+        name: value
+        for name, value in vars(allocation).items()
+        if value is not None or name not in _FIELDS_OF_2
+    }
+    return to_json(entries | {"problem": problem_entry(link, modes)})
 
 
-def problem_entry(link: Link, modes: Modes) -> dict[str, Any]:
+def problem_entry(link: Link, modes: Modes | None) -> dict[str, Any]:
     """A problem as plain data."""
-    for kind, (own, names) in _LINKS.items():
-        if isinstance(link, own):
-            table = {"bits": modes.bits, "snr_db": modes.snr_db}
-            return {"link": kind, **{name: getattr(link, name) for name in names}, "modes": table}
-    raise InputError(f"a {type(link).__name__} cannot be saved, since JSON holds no function")
+    if link._saved_as is None:
+        raise InputError(f"a {type(link).__name__} cannot be saved, since JSON holds no function")
+    kind, names = link._saved_as
+    entry = {"link": kind} | {name: getattr(link, name) for name in names}
+    entry = {
+        name: value for name, value in entry.items() if name not in _ARGUMENTS_OF_2 or np.any(value)
+    }
+    if modes is not None:
+        index = {} if modes.mcs_index is None else {"mcs_index": modes.mcs_index}
+        entry["modes"] = {"bits": modes.bits, "snr_db": modes.snr_db, **index}
+    return entry
 
 
 def to_json(entries: dict[str, Any]) -> str:
     """One strict object, with the format's number. Infinity becomes the string ``"inf"``."""
-    whole = {"format": FORMAT, "version": __version__, **entries}
+    whole = {"format": _format_for(entries), "version": __version__, **entries}
     lines = (
         f"{json.dumps(key)}: {json.dumps(_plain(value), allow_nan=False)}"
         for key, value in whole.items()
@@ -98,7 +107,56 @@ def to_json(entries: dict[str, Any]) -> str:
     return "{\n  " + ",\n  ".join(lines) + "\n}\n"
 
 
+def _format_for(entries: dict[str, Any]) -> int:
+    problem = entries.get("problem", {})
+    modes = problem.get("modes", {"bits": 0})
+    is_new = (
+        isinstance(entries.get("budget"), Budgets)
+        or any(name in entries for name in _FIELDS_OF_2)
+        or any(name in problem for name in _ARGUMENTS_OF_2)
+        or "mcs_index" in modes
+        or np.any(modes["bits"] % 1)
+    )
+    return 2 if is_new else 1
+
+
+def _allocation(saved: dict[str, Any]) -> Allocation:
+    saved = dict.fromkeys(_FIELDS_OF_2) | saved
+    is_whole = saved["format"] == 1 or not np.any(
+        _numbers("bits", _entry(_entry(_entry(saved, "problem"), "modes"), "bits")) % 1
+    )
+    whole = ["pairing", "mcs", *_BITS * is_whole]
+    if is_whole and _entry(saved, "target_bits") is None:
+        whole.append("bound")
+    values = {
+        field.name: _field(saved, field.name, field.name in whole) for field in fields(Allocation)
+    }
+    batch = np.shape(values["bits"])[:-1]
+    for name, value in values.items():
+        shape = by_node(value).shape[:-1] if isinstance(value, Budgets) else np.shape(value)
+        fits = (shape and shape[:-1] == batch) if name in _ARRAYS else shape == batch
+        if not fits and value is not None and name != "method":
+            raise InputError(f"{name} has the shape {shape}, which does not go with bits")
+    return Allocation(**values)
+
+
+def _problem(saved: dict[str, Any]) -> tuple[Link, Modes]:
+    problem, links = _entry(saved, "problem"), saved_links()
+    kind, table = _entry(problem, "link"), _entry(problem, "modes")
+    if not isinstance(kind, str) or kind not in links:
+        raise InputError(f"link must be one of {', '.join(links)}, but it is {kind!r:.40}")
+    (link, names), problem = links[kind], dict.fromkeys(_ARGUMENTS_OF_2) | problem
+    given = {name: _entry(problem, name) for name in names}
+    arguments = {
+        name: None if value is None else _numbers(name, value) for name, value in given.items()
+    }
+    modes = Modes(_entry(table, "bits"), _entry(table, "snr_db"), mcs_index=table.get("mcs_index"))
+    return link(**arguments), modes
+
+
 def _plain(value: Any) -> Any:
+    if isinstance(value, Budgets):
+        return _plain(vars(value))
     if isinstance(value, np.ndarray | np.generic):
         is_strict = value.dtype.kind != "f" or np.isfinite(value).all()
         return value.tolist() if is_strict else _plain(value.tolist())
@@ -114,8 +172,10 @@ def _document(path: PathLike) -> dict[str, Any]:
         saved = json.loads(text.decode(access.read_bytes(path, MAX_FILE_BYTES)))
     except (json.JSONDecodeError, RecursionError) as error:
         raise InputError(f"it is not a result in JSON: {error}") from None
-    if (number := _entry(saved, "format")) != FORMAT:
-        raise InputError(f"its format is {number!r:.20}, but this pairload reads format {FORMAT}")
+    if (number := _entry(saved, "format")) not in FORMATS:
+        raise InputError(
+            f"its format is {number!r:.20}, but this pairload reads 1 to {FORMATS[-1]}"
+        )
     return dict(saved)
 
 
@@ -125,12 +185,16 @@ def _entry(saved: Any, name: str) -> Any:
     return saved[name]
 
 
-def _field(saved: dict[str, Any], name: str, is_whole: bool = False) -> Any:
+def _field(saved: dict[str, Any], name: str, is_whole: bool) -> Any:
     value = _entry(saved, name)
     if name == "method":
         return str(value)
     if value is None and name in _OPTIONAL:
         return None
+    if name == "budget" and isinstance(value, dict):
+        return Budgets(
+            **{node: _numbers(node, _entry(value, node)) for node in ("source", "relay")}
+        )
     if name == "status":
         try:
             return np.frompyfunc(Status, 1, 1)(np.array(value, dtype=object))
@@ -141,7 +205,7 @@ def _field(saved: dict[str, Any], name: str, is_whole: bool = False) -> Any:
     array = _numbers(name, value)
     if name == "searched":
         array = array != 0
-    elif name in _WHOLE or is_whole:
+    elif is_whole:
         if not (np.abs(array) < 2**53).all() or (array % 1 != 0).any():
             raise InputError(f"{name} must hold whole numbers, but it is {value!r:.40}")
         array = array.astype(np.int64)

@@ -5,8 +5,10 @@ from enum import StrEnum
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pairload.model.arrays import Bools, Floats, Ints, PerProblem
+from pairload.model.budgets import Budgets, as_given, by_node
 
 
 class Status(StrEnum):
@@ -26,8 +28,8 @@ class Allocation:
 
     #: ``[m]``: the outgoing subcarrier of incoming subcarrier m; −1 where hop 2 has none left.
     pairing: Ints
-    #: ``[m]``: the bits on that path.
-    bits: Ints
+    #: ``[m]``: the bits on that path; floats if the modes are fractional.
+    bits: NDArray[Any]
     #: ``[m]``: the power of that path that counts against the budget.
     power: Floats
     #: ``[m]``: what the source sends; ``None`` where the link does not say.
@@ -38,7 +40,7 @@ class Allocation:
     total_power: PerProblem
     #: A :class:`Status`.
     status: PerProblem
-    #: The best proven bound: at most this many bits, or at least this much power.
+    #: The best proven bound: at most this many bits or this margin in dB, or at least this power.
     bound: PerProblem
     #: The multiplier λ, in bits per unit of power.
     price: PerProblem
@@ -47,10 +49,18 @@ class Allocation:
     hop2_potential: Floats
     #: Whether ``bound`` rests on a search, beyond what the price and the potentials prove.
     searched: PerProblem
-    #: What was asked for: the most bits within ``budget``, or the least power for ``target_bits``.
+    #: What was asked: the most bits within ``budget``, the least power for ``target_bits``, or with
+    #: both the most margin. The budget may be a :class:`Budgets`.
     budget: PerProblem | None
     target_bits: PerProblem | None
     method: str
+    #: By how much every threshold could rise, if that was asked. The price and the potentials then
+    #: refer to thresholds that are raised by ``bound``.
+    margin_db: PerProblem | None = None
+    #: ``[node]``: with two budgets, what the source's and the relay's power count for in the price.
+    weights: Floats | None = None
+    #: ``[m]``: the path's MCS index, or −1 if it is silent; ``None`` unless the modes have indices.
+    mcs: Ints | None = None
 
     def __getitem__(self, index: Any) -> "Allocation":
         batch = self.bits.shape[:-1]
@@ -62,6 +72,8 @@ class Allocation:
             if isinstance(value := getattr(self, field.name), np.ndarray):
                 part = value.reshape(-1, *value.shape[len(batch) :])[chosen]
                 picked[field.name] = part.item() if isinstance(part, np.generic) else part
+        if isinstance(self.budget, Budgets):
+            picked["budget"] = as_given(by_node(self.budget).reshape(-1, 2)[chosen])
         return replace(self, **picked)
 
     def __eq__(self, other: object) -> bool:
@@ -74,9 +86,10 @@ class Allocation:
         if batch := self.bits.shape[:-1]:
             proven = np.count_nonzero(self.status == Status.OPTIMAL)
             return f"<Allocation: batch {batch}, {proven} of {self.status.size} optimal>"
+        margin = "" if self.margin_db is None else f"margin {self.margin_db:.4f} dB, "
         return (
-            f"<Allocation: {self.total_bits} bits on {len(self.bits)} subcarriers, "
-            f"power {self.total_power:.6g}, {self.status}>"
+            f"<Allocation: {self.total_bits:.12g} bits on {len(self.bits)} subcarriers, "
+            f"power {self.total_power:.6g}, {margin}{self.status}>"
         )
 
 

@@ -58,4 +58,5 @@ def up_to(modes: Modes, max_bits: int | None) -> Modes:
     kept = modes.bits <= max_bits
     if not kept.any():
         raise InputError(f"max_bits must be at least {modes.bits[0]} here, but it is {max_bits}")
-    return Modes(modes.bits[kept], modes.snr_db[kept])
+    index = None if modes.mcs_index is None else modes.mcs_index[kept]
+    return Modes(modes.bits[kept], modes.snr_db[kept], mcs_index=index)

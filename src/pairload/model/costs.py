@@ -1,37 +1,29 @@
 """What each path costs: the view of a link that solvers, baselines and ``verify`` work on.
 
 A link and a mode table give one :class:`Costs`. Its batch is flat: every array has one leading
-axis of problems. Mode 0 is silence, and mode ``k`` is row ``k - 1`` of the user's table.
+axis of problems. Mode 0 is silence, and mode ``k`` is row ``k - 1`` of the user's table. Bits are
+counted in whole *steps*, the largest unit that divides every mode's bits.
 """
 
-import math
-from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
-from enum import Enum, IntEnum, auto
+from enum import Enum, auto
 from functools import cached_property
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
+from pairload.model import physics
 from pairload.model.arrays import Bools, Floats, Ints
-from pairload.model.limits import EDGE
+from pairload.model.elementwise import Values
+from pairload.model.steps import Steps
 
 
 class Structure(Enum):
-    """The shape of a link's costs, which decides the engine."""
+    """What is known of the best pairing, which decides the engine."""
 
     SORTED = auto()  # best pairs with best
-    LINE = auto()  # a factor of one hop and the mode, times a factor of the other hop
+    LINE = auto()  # the highest level takes the lightest weight
     GENERAL = auto()
-
-
-class Formula(IntEnum):
-    """How a path's cost follows from its two subcarriers."""
-
-    DECODE = 0
-    AMPLIFY_ONE = 1  # one node's power is fixed
-    AMPLIFY_BOTH = 2
-    TABLE = 3
 
 
 @dataclass(frozen=True)
@@ -39,34 +31,30 @@ class Hop:
     """One hop and its transmitter. Each array is ``[problem, subcarrier]``."""
 
     gain: Floats
-    fixed: Floats | None = None  # the transmitter's power, unless the budget pays for it
-    cap: Floats | None = None
+    limit: Floats | None = None  # the transmitter's fixed power, or else its cap
+    direct: Floats | None = None  # the gain from this transmitter to the destination, on hop 1
 
     def select(self, problems: slice | Ints) -> "Hop":
         """The same hop for part of the batch."""
-        fixed, cap = (None if part is None else part[problems] for part in (self.fixed, self.cap))
-        return Hop(self.gain[problems], fixed, cap)
+        limit, direct = (None if x is None else x[problems] for x in (self.limit, self.direct))
+        return Hop(self.gain[problems], limit, direct)
 
-    @property
-    def strength(self) -> Floats:
-        """What ranks the subcarriers: the gain, or the SNR where the power is fixed."""
-        return self.gain if self.fixed is None else self.reach
+    def at(self, problem: Ints | int = 0, subcarrier: Ints | None = None) -> tuple[Values, ...]:
+        """The gain, direct gain and limit of some subcarriers, or of all problems' in turn."""
+        traits = ((self.gain, 0.0), (self.direct, 0.0), (self.limit, np.inf))
+        if subcarrier is None:
+            return tuple(absent if given is None else given for given, absent in traits)
+        flat = problem * self.gain.shape[1] + subcarrier
+        return tuple(absent if given is None else given.take(flat) for given, absent in traits)
 
-    @property
-    def weight(self) -> Floats:
-        """Budgeted power per unit of this hop's SNR; zero on a fixed or null subcarrier."""
-        if self.fixed is not None:
-            return np.zeros(self.gain.shape)
-        return 1 / np.where(self.gain, self.gain, np.inf)
-
-    @property
-    def reach(self) -> Floats:
-        """The highest SNR that each subcarrier can deliver over this hop."""
-        if self.fixed is not None:
-            return self.fixed * self.gain
-        if self.cap is None:
-            return np.where(self.gain, np.inf, 0.0)
-        return np.where(self.gain > 0, self.cap, 0.0) * self.gain * (1 + EDGE)
+    def weighted(self, weight: Floats) -> "Hop":
+        """The same hop in a unit of power that makes each watt count ``weight[problem]``."""
+        by_problem = weight[:, None]
+        return Hop(
+            self.gain / by_problem,
+            None if self.limit is None else self.limit * by_problem,
+            None if self.direct is None else self.direct / by_problem,
+        )
 
 
 class Powers(NamedTuple):
@@ -78,14 +66,19 @@ class Powers(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Costs(ABC):
-    """The power that every mode needs on every path, for a flat batch of problems."""
+class Costs:
+    """The power that every mode needs on every path, for a flat batch of problems.
 
+    With a direct link, hop 2 ends in ``padding`` null subcarriers. They are the partners of paths
+    that go without the relay, and one of them is always spare.
+    """
+
+    scheme: physics.Scheme
     hop1: Hop
     hop2: Hop
-    bits: Ints  # [mode], starting with 0
-    thresholds: Floats  # [mode], linear, starting with 0
-    formula: Formula
+    steps: Steps
+    thresholds: Floats  # [problem, mode], linear, starting with 0
+    padding: int
 
     @property
     def problems(self) -> int:
@@ -94,13 +87,13 @@ class Costs(ABC):
 
     @property
     def widths(self) -> tuple[int, int]:
-        """The number of subcarriers on each hop."""
+        """The number of subcarriers on each hop, with the padding."""
         return self.hop1.gain.shape[1], self.hop2.gain.shape[1]
 
     @property
-    def bit_step(self) -> int:
-        """The greatest common divisor of the modes' bits, which every total is a multiple of."""
-        return math.gcd(*self.bits.tolist())
+    def bits(self) -> Ints:
+        """``[mode]``, in steps."""
+        return self.steps.counts
 
     @property
     def pairs_freely(self) -> bool:
@@ -113,42 +106,144 @@ class Costs(ABC):
         return True
 
     @property
-    def is_monge(self) -> bool:
-        """Whether, in any one mode, a stronger subcarrier never prefers a stronger partner."""
-        return False
-
-    @property
-    def structure(self) -> Structure:
-        """The most special structure that holds for every problem of the batch."""
-        return Structure.GENERAL
+    def form(self) -> int:
+        """One of the forms in ``physics``."""
+        return physics.form(self.scheme)
 
     @cached_property
-    def terms(self) -> tuple[Floats, Floats, Floats, Floats]:
-        """The weight and the reach of hop 1, then those of hop 2."""
-        return self.hop1.weight, self.hop1.reach, self.hop2.weight, self.hop2.reach
+    def structure(self) -> Structure:
+        """The most special structure that holds for every problem of the batch."""
+        # A level mask keeps the subcarriers' ranking; an uneven one does not.
+        if self.form not in (physics.SUM, physics.PRODUCT) or any(map(self._is_uneven, (1, 2))):
+            return Structure.GENERAL
+        return Structure.SORTED if self.form == physics.SUM else Structure.LINE
+
+    def hop(self, number: int) -> Hop:
+        """Hop 1 or hop 2."""
+        return self.hop1 if number == 1 else self.hop2
+
+    def is_fixed(self, number: int) -> bool:
+        """Whether that hop's transmitter has a fixed power, outside the budget."""
+        return self.scheme.source_is_fixed if number == 1 else self.scheme.relay_is_fixed
+
+    def strength(self, number: int) -> Floats:
+        """What ranks a hop's subcarriers: the gain, or the SNR where the power is fixed."""
+        gain, _, limit = self.hop(number).at()
+        return np.asarray(gain * limit if self.is_fixed(number) else gain)
 
     def select(self, problems: slice | Ints) -> Self:
         """The same costs for part of the batch."""
-        return replace(self, hop1=self.hop1.select(problems), hop2=self.hop2.select(problems))
+        hop1, hop2 = self.hop1.select(problems), self.hop2.select(problems)
+        return replace(self, hop1=hop1, hop2=hop2, thresholds=self.thresholds[problems])
+
+    def with_margin(self, margin: Floats) -> Self:
+        """The costs with each problem's thresholds raised by a linear factor."""
+        return replace(self, thresholds=self.thresholds * margin[:, None])
+
+    def weighted(self, weights: Floats) -> Self:
+        """The costs of a total budget that counts each node's power ``weights[problem, node]``."""
+        hop1, hop2 = self.hop1.weighted(weights[:, 0]), self.hop2.weighted(weights[:, 1])
+        return replace(self, hop1=hop1, hop2=hop2)
 
     def relaxed(self) -> Self | None:
-        """Costs that allow more paths and have a more special structure, if there are any."""
-        return None
+        """The costs with every mask raised to its highest value, if that suits a faster engine."""
+        if self.structure is not Structure.GENERAL or self.form not in (
+            physics.SUM,
+            physics.PRODUCT,
+        ):
+            return None
+        return replace(self, hop1=self._levelled(1), hop2=self._levelled(2))
 
-    @abstractmethod
     def power(self, problem: Ints | int, m: Ints, n: Ints, mode: Ints | int) -> Floats:
         """The least budgeted power of ``mode`` on path ``(m, n)``, or ``inf`` where forbidden.
 
         The four indices broadcast together.
         """
+        need = self.thresholds[problem, mode]
+        source, relay = self._least(need, self.hop1.at(problem, m), self.hop2.at(problem, n))
+        return np.asarray(source + relay)
 
-    @abstractmethod
-    def transmit(self, pairing: Ints, mode: Ints) -> Powers:
+    def node_powers(
+        self, pairing: Ints, mode: Ints, margin: Floats | None = None
+    ) -> tuple[Any, Any]:
+        """What the budget pays to the source and to the relay on each path, ``[problem, m]``."""
+        need = self.thresholds[self._batch_index(), mode]
+        need = need if margin is None else need * margin[:, None]
+        return self._least(need, self.hop1.at(), self._partners(pairing))
+
+    def transmit(self, pairing: Ints, mode: Ints, margin: Floats | None = None) -> Powers:
         """The least powers for a pairing and its modes, both ``[problem, m]``."""
+        return self.as_sent(pairing, *self.node_powers(pairing, mode, margin))
 
-    @abstractmethod
+    def as_sent(self, pairing: Ints, source: Any, by_path: Any) -> Powers:
+        """Index each node's budgeted power by its own subcarriers, and add a fixed node's."""
+        budgeted = source + by_path
+        if self.scheme.relay_is_fixed:
+            return Powers(budgeted, source, np.array(self.hop2.limit))
+        relay = np.zeros((self.problems, self.widths[1] + 1))  # the spare column takes the unpaired
+        relay[self._batch_index(), pairing] = by_path
+        source = np.array(self.hop1.limit) if self.scheme.source_is_fixed else source
+        return Powers(budgeted, source, relay[:, :-1])
+
     def delivers(self, pairing: Ints, mode: Ints, powers: Powers, tolerance: float) -> Bools:
         """Whether each path reaches its mode with ``powers``, from the forward physics."""
+        problem, (gain, direct, _) = self._batch_index(), self.hop1.at()
+        source = 0.0 if powers.source is None else powers.source
+        with np.errstate(all="ignore"):
+            relayed = self._relayed_snr(pairing, powers.relay)
+            snr = physics.delivered_snr(self.scheme, gain * source, relayed, direct * source)
+        return np.asarray(snr >= self.thresholds[problem, mode] * (1 - tolerance))
+
+    def _partners(self, pairing: Ints) -> tuple[Values, ...]:
+        return self.hop2.at(self._batch_index(), np.maximum(pairing, 0))
+
+    def _relayed_snr(self, pairing: Ints, relay: Floats | None) -> Values:
+        snr = self.hop2.gain * (0.0 if relay is None else relay)
+        return np.where(pairing >= 0, snr[self._batch_index(), pairing], 0.0)
+
+    def _least(
+        self, need: Floats, first: tuple[Any, ...], second: tuple[Any, ...]
+    ) -> tuple[Any, Any]:
+        (a, d, limit1), (b, _, limit2) = first, second
+        with np.errstate(all="ignore"):
+            source, relay = physics.least_powers(self.scheme, need, a, d, limit1, b, limit2)
+        if self.scheme.source_is_fixed or self.scheme.relay_is_fixed:
+            paid = np.where(need > 0, source + relay, 0.0)
+            return (0.0, paid) if self.scheme.source_is_fixed else (paid, 0.0)
+        return np.where(need > 0, source, 0.0), np.where(need > 0, relay, 0.0)
+
+    def _is_uneven(self, number: int) -> bool:
+        cap = self.hop(number).limit
+        return cap is not None and not self.is_fixed(number) and bool((cap != cap[:, :1]).any())
+
+    def _levelled(self, number: int) -> Hop:
+        hop = self.hop(number)
+        if hop.limit is None or self.is_fixed(number):
+            return hop
+        highest = hop.limit.max(axis=1, keepdims=True)
+        return replace(hop, limit=np.broadcast_to(highest, hop.limit.shape))
 
     def _batch_index(self) -> Ints:
         return np.arange(self.problems)[:, None]
+
+
+@dataclass(frozen=True)
+class SingleHopCosts(Costs):
+    """One hop, seen as decode-and-forward into a perfect second hop that costs nothing."""
+
+    @property
+    def pairs_freely(self) -> bool:
+        return False
+
+    @cached_property
+    def structure(self) -> Structure:
+        return Structure.SORTED
+
+    def _partners(self, pairing: Ints) -> tuple[Values, ...]:
+        return 1.0, 0.0, np.inf
+
+    def as_sent(self, pairing: Ints, source: Any, by_path: Any) -> Powers:
+        return Powers(source, source.copy(), None)
+
+    def _relayed_snr(self, pairing: Ints, relay: Floats | None) -> Values:
+        return np.inf

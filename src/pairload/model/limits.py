@@ -6,13 +6,14 @@ MAX_MODES = 64
 MAX_BITS = 1024
 MAX_QAM_BITS = 24
 MAX_THRESHOLD_DB = 500.0
+MAX_MARGIN_DB = 300.0
 
 #: Positive gains and powers lie within this factor of one, so that no product overflows.
 MAX_MAGNITUDE = 1e150
 
 MAX_SUBCARRIERS = 2**22
-MAX_ASSIGNMENT_SUBCARRIERS = 2**16
-MAX_LINE_NODES = 2**25  # subcarriers times modes
+MAX_SCANNED_SUBCARRIERS = 2**16  # where no envelope applies, and time grows as the square
+MAX_OPTIONS = 2**25  # subcarriers times modes
 MAX_TABLE_ENTRIES = 2**27  # paths times modes, over the whole batch
 MAX_BATCH_SUBCARRIERS = 2**26  # problems times subcarriers
 MAX_FILE_BYTES = 2**28  # also once unpacked
@@ -27,6 +28,9 @@ OVERDRAFT = 5e-13
 
 #: A least power is proven once it is within this share of its lower bound.
 POWER_TOLERANCE = 1e-10
+
+#: A margin is proven once it is within this many decibels of its upper bound.
+MARGIN_RESOLUTION_DB = 1e-4
 
 
 def require_at_most(amount: int, limit: int, what: str, advice: str = "") -> None:

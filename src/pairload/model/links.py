@@ -9,12 +9,12 @@ from numpy.typing import ArrayLike
 
 from pairload.model import checks, limits
 from pairload.model.arrays import Floats, Ints
-from pairload.model.costs import Costs, Formula, Hop
+from pairload.model.costs import Costs, Hop, SingleHopCosts
 from pairload.model.errors import InputError
-from pairload.model.inversion import SnrFunction, least_powers
+from pairload.model.inversion import SnrFunction
 from pairload.model.modes import Modes
-from pairload.model.relay_costs import RelayCosts, SingleHopCosts
-from pairload.model.table_costs import TableCosts
+from pairload.model.physics import Scheme
+from pairload.model.table_costs import NO_SCHEME, CustomCosts, TableCosts, inverted
 
 Shape = tuple[int, ...]
 
@@ -29,10 +29,12 @@ class Link(ABC):
     #: The leading axes that the link's arrays broadcast to; empty for one problem.
     batch_shape: Shape
     _widths: tuple[int, int]
+    #: Its name in a saved result, and the arguments that rebuild it, which are also attributes.
+    _saved_as: ClassVar[tuple[str, tuple[str, ...]] | None] = None
 
     @abstractmethod
-    def _costs(self, bits: Ints, thresholds: Floats, batch: Shape) -> Costs:
-        """The costs of the given modes, silence included, with the batch made flat."""
+    def _costs(self, modes: Modes, batch: Shape) -> Costs:
+        """The costs of the given modes, with the batch made flat."""
 
     def __repr__(self) -> str:
         batch = f", batch {self.batch_shape}" if self.batch_shape else ""
@@ -52,8 +54,7 @@ def path_costs(link: Link, modes: Modes, **others: Shape) -> tuple[Costs, Shape]
         "problems times subcarriers",
         "solve the batch in parts",
     )
-    bits, thresholds = modes._with_silence
-    return link._costs(bits.copy(), thresholds.copy(), batch), batch
+    return link._costs(modes, batch), batch
 
 
 def single_costs(link: Link, modes: Modes, function: str) -> Costs:
@@ -64,9 +65,13 @@ def single_costs(link: Link, modes: Modes, function: str) -> Costs:
     return costs
 
 
+_RELAY_ARGUMENTS = (
+    "hop1", "hop2", "source_power", "relay_power", "source_cap", "relay_cap", "direct"
+)  # fmt: skip
+
+
 class _Relay(Link):
-    _one_node: ClassVar[Formula]
-    _both_nodes: ClassVar[Formula]
+    _amplifies: ClassVar[bool]
 
     def __init__(
         self,
@@ -77,6 +82,7 @@ class _Relay(Link):
         relay_power: ArrayLike | None = None,
         source_cap: ArrayLike | None = None,
         relay_cap: ArrayLike | None = None,
+        direct: ArrayLike | None = None,
     ) -> None:
         if source_power is not None and relay_power is not None:
             raise InputError(
@@ -88,51 +94,77 @@ class _Relay(Link):
         self._widths = width1, width2 = self.hop1.shape[-1], self.hop2.shape[-1]
         self.source_power, self.source_cap = _node("source", source_power, source_cap, width1)
         self.relay_power, self.relay_cap = _node("relay", relay_power, relay_cap, width2)
-        self.batch_shape = _batch_of(
-            hop1=self.hop1,
-            hop2=self.hop2,
-            source_power=self.source_power,
-            relay_power=self.relay_power,
-            source_cap=self.source_cap,
-            relay_cap=self.relay_cap,
-        )
+        self.direct = None if direct is None else _direct_gains(direct, width1)
+        self.batch_shape = _batch_of(**{name: getattr(self, name) for name in _RELAY_ARGUMENTS})
 
-    def _costs(self, bits: Ints, thresholds: Floats, batch: Shape) -> Costs:
-        shared = self.source_power is None and self.relay_power is None
-        return RelayCosts(
-            _hop(batch, self.hop1, self.source_power, self.source_cap),
-            _hop(batch, self.hop2, self.relay_power, self.relay_cap),
-            bits,
-            thresholds,
-            self._both_nodes if shared else self._one_node,
+    def _costs(self, modes: Modes, batch: Shape) -> Costs:
+        direct = self.direct if self.direct is not None and self.direct.any() else None
+        scheme = Scheme(
+            self._amplifies,
+            source_is_fixed=self.source_power is not None,
+            relay_is_fixed=self.relay_power is not None,
+            has_direct=direct is not None,
+            is_masked=self.source_cap is not None or self.relay_cap is not None,
         )
+        source_limit = self.source_power if scheme.source_is_fixed else self.source_cap
+        relay_limit = self.relay_power if scheme.relay_is_fixed else self.relay_cap
+        hop1, hop2 = (
+            _hop(batch, self.hop1, source_limit, direct),
+            _hop(batch, self.hop2, relay_limit),
+        )
+        padding = max(self._widths[0] + 1 - self._widths[1], 0) if scheme.has_direct else 0
+        if padding:
+            ends = (0, 0), (0, padding)
+            limit = None if hop2.limit is None else np.pad(hop2.limit, ends, "edge")
+            hop2 = Hop(np.pad(hop2.gain, ends), limit)
+        return Costs(scheme, hop1, hop2, modes._steps, _thresholds(modes, batch), padding)
 
 
 class AmplifyForward(_Relay):
     """A relay that scales what it hears. Hop SNRs s and r give s·r / (1 + s + r) end to end.
 
-    Giving ``source_power`` or ``relay_power`` (per subcarrier: a number or an array) fixes that
-    node, and the budget is the other's. Giving neither makes the budget their total. A cap is the
-    most that one subcarrier of a budgeted node may send.
+    Parameters
+    ----------
+    hop1, hop2 : array_like, shape (..., M) and (..., N)
+        Linear power gains over noise, from the source to the relay and from there on.
+    source_power, relay_power : float or array_like, shape (..., M) or (..., N), optional
+        Linear, for each subcarrier. Giving one fixes that node, and the budget is the other's.
+        With neither, the budget is their total, or each has its own in :class:`Budgets`.
+    source_cap, relay_cap : float or array_like, shape (..., M) or (..., N), optional
+        The most that a budgeted node may send on each subcarrier, linear.
+    direct : array_like, shape (..., M), optional
+        The linear gain over noise from the source to the destination, which combines both copies.
 
+    Examples
+    --------
     >>> AmplifyForward([33, 386, 213], [82, 2, 5], source_power=1.0)
     <AmplifyForward: 3 by 3 subcarriers>
     """
 
-    _one_node, _both_nodes = Formula.AMPLIFY_ONE, Formula.AMPLIFY_BOTH
+    _amplifies, _saved_as = True, ("af", _RELAY_ARGUMENTS)
 
 
 class DecodeForward(_Relay):
     """A relay that decodes and sends anew, so the weaker hop's SNR counts end to end.
 
-    The arguments are those of :class:`AmplifyForward`.
+    The parameters are those of :class:`AmplifyForward`.
     """
 
-    _one_node = _both_nodes = Formula.DECODE
+    _amplifies, _saved_as = False, ("df", _RELAY_ARGUMENTS)
 
 
 class SingleHop(Link):
-    """No relay: classic multitone loading. ``cap`` is the most that one subcarrier may send."""
+    """No relay: classic multitone loading.
+
+    Parameters
+    ----------
+    gain : array_like, shape (..., N)
+        Linear power gains over noise: each subcarrier's SNR at a power of 1.
+    cap : float or array_like, shape (..., N), optional
+        The most that each subcarrier may send, linear.
+    """
+
+    _saved_as = "single", ("gain", "cap")
 
     def __init__(self, gain: ArrayLike, *, cap: ArrayLike | None = None) -> None:
         self.gain = checks.hop_gains("gain", gain)
@@ -141,18 +173,24 @@ class SingleHop(Link):
         self._widths = width, width
         self.batch_shape = _batch_of(gain=self.gain, cap=self.cap)
 
-    def _costs(self, bits: Ints, thresholds: Floats, batch: Shape) -> Costs:
-        hop = _hop(batch, self.gain, None, self.cap)
-        perfect = Hop(*(np.broadcast_to(value, hop.gain.shape) for value in (1.0, np.inf)))
-        return SingleHopCosts(hop, perfect, bits, thresholds, Formula.DECODE)
+    def _costs(self, modes: Modes, batch: Shape) -> Costs:
+        hop = _hop(batch, self.gain, self.cap)
+        perfect = Hop(np.ones(hop.gain.shape))
+        scheme = Scheme(False, False, True, has_direct=False, is_masked=self.cap is not None)
+        return SingleHopCosts(scheme, hop, perfect, modes._steps, _thresholds(modes, batch), 0)
 
 
 class CustomLink(Link):
     """Any relaying strategy, given by its end-to-end SNR.
 
-    ``snr(a, b, p)`` takes arrays of one shape: the gains of hop 1 and hop 2, and the budgeted power
-    of the path. It returns the linear SNR, which must not fall as ``p`` rises. A mode above the
-    level at which it saturates is out of reach.
+    Parameters
+    ----------
+    hop1, hop2 : array_like, shape (..., M) and (..., N)
+        Linear power gains over noise.
+    snr : callable
+        ``snr(a, b, p)`` takes arrays of one shape: the two gains and the budgeted power of a path.
+        It returns the linear SNR, which must not fall as ``p`` rises. A mode above the level at
+        which it saturates is out of reach.
     """
 
     def __init__(self, hop1: ArrayLike, hop2: ArrayLike, snr: SnrFunction) -> None:
@@ -164,28 +202,31 @@ class CustomLink(Link):
         self._widths = self.hop1.shape[-1], self.hop2.shape[-1]
         self.batch_shape = _batch_of(hop1=self.hop1, hop2=self.hop2)
 
-    def _costs(self, bits: Ints, thresholds: Floats, batch: Shape) -> Costs:
+    def _costs(self, modes: Modes, batch: Shape) -> Costs:
         (a, row), (b, column) = (
             _distinct(_flat(self.batch_shape, hop, hop.shape[-1])) for hop in (self.hop1, self.hop2)
         )
-        shape = len(a), a.shape[1], len(bits) - 1, b.shape[1]
-        limits.require_at_most(math.prod(shape), limits.MAX_TABLE_ENTRIES, "paths times modes")
-        paths = (gain.ravel() for gain in np.broadcast_arrays(a[:, :, None], b[:, None, :]))
-        power = least_powers(self.snr, next(paths), next(paths), thresholds[1:])
-        table = np.ascontiguousarray(power.reshape(*shape[:2], shape[3], shape[2]).swapaxes(2, 3))
-        hops = _hop(batch, self.hop1), _hop(batch, self.hop2)
-        sheet = _sheets(self.batch_shape, batch)
-        return TableCosts(
-            *hops, bits, thresholds, Formula.TABLE, table, sheet, row, column, self.snr
+        table, sheet = inverted(self.snr, a, b, modes.snr), _sheets(self.batch_shape, batch)
+        common = (
+            _hop(batch, self.hop1),
+            _hop(batch, self.hop2),
+            modes._steps,
+            _thresholds(modes, batch),
         )
+        return CustomCosts(NO_SCHEME, *common, 0, table, sheet, row, column, self.snr)
 
 
 class TableLink(Link):
-    """Costs given outright: ``power[m, n, k]`` is what mode ``k`` costs on path ``(m, n)``.
+    """Costs given outright.
 
-    ``inf`` forbids an entry. Modes count in order of rising bits, as in ``Modes.bits``, and their
-    thresholds are not used. Further leading axes are a batch.
+    Parameters
+    ----------
+    power : array_like, shape (..., M, N, modes)
+        The linear power of each mode on each path, or ``inf`` to forbid it. Modes count in order
+        of rising bits, as in ``Modes.bits``, and their thresholds are not used.
     """
+
+    _saved_as = "table", ("power",)
 
     def __init__(self, power: ArrayLike) -> None:
         table = checks.real_array("power", power, most=limits.MAX_TABLE_ENTRIES)
@@ -198,10 +239,10 @@ class TableLink(Link):
         self._widths = table.shape[-3], table.shape[-2]
         self.batch_shape = table.shape[:-3]
 
-    def _costs(self, bits: Ints, thresholds: Floats, batch: Shape) -> Costs:
-        if self.power.shape[-1] != len(bits) - 1:
+    def _costs(self, modes: Modes, batch: Shape) -> Costs:
+        if self.power.shape[-1] != len(modes):
             raise InputError(
-                f"power must have one entry for each of the {len(bits) - 1} modes on its last "
+                f"power must have one entry for each of the {len(modes)} modes on its last "
                 f"axis, but it has shape {self.power.shape}"
             )
         table = np.array(self.power.reshape(-1, *self.power.shape[-3:]).swapaxes(2, 3), order="C")
@@ -212,7 +253,36 @@ class TableLink(Link):
             for axes in ((2, 3), (1, 2))
         )
         row, column = (np.arange(width) for width in self._widths)
-        return TableCosts(hop1, hop2, bits, thresholds, Formula.TABLE, table, sheet, row, column)
+        lookup, thresholds = (table, sheet, row, column), _thresholds(modes, batch)
+        return TableCosts(NO_SCHEME, hop1, hop2, modes._steps, thresholds, 0, *lookup)
+
+
+def saved_links(base: type[Link] = Link) -> dict[str, tuple[type[Link], tuple[str, ...]]]:
+    """Every link that can be saved, and its arguments, by its name in a result."""
+    found: dict[str, tuple[type[Link], tuple[str, ...]]] = {}
+    for link in base.__subclasses__():
+        found |= saved_links(link)
+        if (saved_as := vars(link).get("_saved_as")) is not None:
+            found[saved_as[0]] = link, saved_as[1]
+    return found
+
+
+def _direct_gains(direct: ArrayLike, width: int) -> Floats:
+    if np.isscalar(direct):  # one gain for all
+        direct = np.full(width, checks.real_array("direct", direct))
+    gains = checks.hop_gains("direct", direct)
+    if gains.shape[-1] != width:
+        raise InputError(
+            f"direct must have a gain for each of the {width} subcarriers of hop 1, "
+            f"but it has {gains.shape[-1]}"
+        )
+    return gains
+
+
+def _thresholds(modes: Modes, batch: Shape) -> Floats:
+    thresholds = np.zeros((math.prod(batch), len(modes) + 1))
+    thresholds[:, 1:] = modes.snr
+    return thresholds
 
 
 def _node(
@@ -241,10 +311,14 @@ def _flat(batch: Shape, values: Floats, width: int) -> Floats:
     return values.reshape(-1, width)
 
 
-def _hop(batch: Shape, gain: Floats, fixed: Floats | None = None, cap: Floats | None = None) -> Hop:
+def _hop(
+    batch: Shape, gain: Floats, limit: Floats | None = None, direct: Floats | None = None
+) -> Hop:
     width = gain.shape[-1]
-    fixed, cap = (None if part is None else _flat(batch, part, width) for part in (fixed, cap))
-    return Hop(_flat(batch, gain, width), fixed, cap)
+    limit, direct = (
+        None if part is None else _flat(batch, part, width) for part in (limit, direct)
+    )
+    return Hop(_flat(batch, gain, width), limit, direct)
 
 
 def _distinct(gains: Floats) -> tuple[Floats, Ints]:

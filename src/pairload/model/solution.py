@@ -9,28 +9,41 @@ from pairload.model.costs import Costs
 
 
 class Solution(NamedTuple):
-    """A method's answers for a flat batch. The fields are those of ``Allocation``."""
+    """A method's answers for a flat batch. Bits, prices and potentials count in steps."""
 
     pairing: Ints  # [problem, m]
     mode: Ints  # [problem, m], with 0 for silence
     hop1_potential: Floats  # [problem, m]
     hop2_potential: Floats  # [problem, n]
-    price: Floats  # [problem], as are the rest
-    bound: Floats
+    price: Floats  # [problem], as are the rest; in steps per unit of power
+    most_bits: Ints  # the bound for a budget
+    least_power: Floats  # the bound for a target
     proven: Bools
     searched: Bools
+    failed_check: Bools  # an engine's proof did not hold, so only a weaker bound is known
+
+    def select(self, problems: Ints | Bools) -> "Solution":
+        """A copy of some of the answers."""
+        return Solution._make(field[problems] for field in self)
+
+    def put(self, problems: Ints, answers: "Solution") -> None:
+        """Replace some of the answers."""
+        for field, values in zip(self, answers, strict=True):
+            field[problems] = values
 
 
 def unproven(costs: Costs, pairing: Ints, mode: Ints) -> Solution:
     """A heuristic's answers, with the one bound that needs no work: every path in the top mode."""
-    (width1, width2), problems, top = costs.widths, costs.problems, float(costs.bits[-1])
+    (width1, width2), problems, top = costs.widths, costs.problems, costs.bits[-1]
     return Solution(
         pairing,
         mode,
-        hop1_potential=np.full((problems, width1), top if width1 <= width2 else 0.0),
-        hop2_potential=np.full((problems, width2), 0.0 if width1 <= width2 else top),
+        hop1_potential=np.full((problems, width1), float(top * (width1 <= width2))),
+        hop2_potential=np.full((problems, width2), float(top * (width1 > width2))),
         price=np.zeros(problems),
-        bound=np.full(problems, top * min(width1, width2)),
-        proven=np.zeros(problems, dtype=np.bool_),
-        searched=np.zeros(problems, dtype=np.bool_),
+        most_bits=np.full(problems, top * min(width1, width2)),
+        least_power=np.zeros(problems),
+        proven=np.zeros(problems, np.bool_),
+        searched=np.zeros(problems, np.bool_),
+        failed_check=np.zeros(problems, np.bool_),
     )

@@ -1,14 +1,19 @@
 """Costs that are looked up, not computed: those of ``TableLink`` and ``CustomLink``."""
 
+import math
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Self
 
 import numpy as np
 
+from pairload.model import limits, physics
 from pairload.model.arrays import Bools, Floats, Ints
 from pairload.model.costs import Costs, Powers
-from pairload.model.inversion import SnrFunction, evaluate
+from pairload.model.errors import InputError
+from pairload.model.inversion import SnrFunction, evaluate, least_powers
+
+#: A table has no physics. This only says that the budget pays for all of a path's power.
+NO_SCHEME = physics.Scheme(False, False, False, False, False)
 
 
 @dataclass(frozen=True)
@@ -19,36 +24,83 @@ class TableCosts(Costs):
     sheet: Ints  # [problem]
     row: Ints  # [m]
     column: Ints  # [n]
-    snr: SnrFunction | None = None  # the function that the table inverts, if there is one
 
     @property
     def has_gains(self) -> bool:
-        return self.snr is not None
+        return False
 
-    @cached_property
-    def terms(self) -> tuple[Floats, Floats, Floats, Floats]:
-        """Each subcarrier's index stands in for both, with the sheets' rows numbered through."""
-        first = (self.sheet[:, None] * self.table.shape[1] + self.row).astype(np.float64)
-        second = np.tile(self.column.astype(np.float64), (self.problems, 1))
-        return first, first, second, second
+    @property
+    def form(self) -> int:
+        return physics.OTHER
 
     def select(self, problems: slice | Ints) -> Self:
         return replace(super().select(problems), sheet=self.sheet[problems])
+
+    def with_margin(self, margin: Floats) -> Self:
+        raise InputError("a margin raises thresholds, but a TableLink has none")
 
     def power(self, problem: Ints | int, m: Ints, n: Ints, mode: Ints | int) -> Floats:
         listed = self.table[self.sheet[problem], self.row[m], mode - 1, self.column[n]]
         return np.where(mode == 0, 0.0, listed)
 
-    def transmit(self, pairing: Ints, mode: Ints) -> Powers:
+    def transmit(self, pairing: Ints, mode: Ints, margin: Floats | None = None) -> Powers:
         incoming = np.arange(self.widths[0])
         return Powers(self.power(self._batch_index(), incoming, pairing, mode), None, None)
 
     def delivers(self, pairing: Ints, mode: Ints, powers: Powers, tolerance: float) -> Bools:
-        listed = self.transmit(pairing, mode).budgeted
-        if self.snr is None:
-            return powers.budgeted >= listed * (1 - tolerance)
-        reached, asked = mode == 0, (mode > 0) & np.isfinite(listed)
-        second = self.hop2.gain[self._batch_index(), pairing]
+        return powers.budgeted >= self.transmit(pairing, mode).budgeted * (1 - tolerance)
+
+
+@dataclass(frozen=True)
+class CustomCosts(TableCosts):
+    """A table that inverts a user's function."""
+
+    snr: SnrFunction
+
+    @property
+    def has_gains(self) -> bool:
+        return True
+
+    def with_margin(self, margin: Floats) -> Self:
+        thresholds = self.thresholds * margin[:, None]
+        a, b = (
+            hop.gain[:, np.unique(index, return_index=True)[1]]
+            for hop, index in ((self.hop1, self.row), (self.hop2, self.column))
+        )
+        _require_small(self.problems * math.prod(self.table.shape[1:]))
+        table = np.empty((self.problems, *self.table.shape[1:]))
+        for problem, needs in enumerate(thresholds):
+            table[problem] = inverted(self.snr, a[None, problem], b[None, problem], needs[1:])[0]
+        return replace(self, thresholds=thresholds, table=table, sheet=np.arange(self.problems))
+
+    def transmit(self, pairing: Ints, mode: Ints, margin: Floats | None = None) -> Powers:
+        if margin is None:
+            return super().transmit(pairing, mode)
+        power = np.zeros(mode.shape)
+        for problem, needs in enumerate(self.thresholds * margin[:, None]):
+            m = np.flatnonzero(mode[problem])
+            a, b = self.hop1.gain[problem, m], self.hop2.gain[problem, pairing[problem, m]]
+            by_mode = least_powers(self.snr, a, b, needs[1:])
+            power[problem, m] = by_mode[np.arange(len(m)), mode[problem, m] - 1]
+        return Powers(power, None, None)
+
+    def delivers(self, pairing: Ints, mode: Ints, powers: Powers, tolerance: float) -> Bools:
+        problem = self._batch_index()
+        reached, asked = mode == 0, (mode > 0) & np.isfinite(self.transmit(pairing, mode).budgeted)
+        second = self.hop2.gain[problem, pairing]
         snr = evaluate(self.snr, self.hop1.gain[asked], second[asked], powers.budgeted[asked])
-        reached[asked] = snr >= self.thresholds[mode[asked]] * (1 - tolerance)
+        reached[asked] = snr >= self.thresholds[problem, mode][asked] * (1 - tolerance)
         return np.asarray(reached)
+
+
+def inverted(snr: SnrFunction, a: Floats, b: Floats, thresholds: Floats) -> Floats:
+    """The table of least powers for gains ``[sheet, row]`` and ``[sheet, column]``."""
+    shape = len(a), a.shape[1], b.shape[1], len(thresholds)
+    _require_small(math.prod(shape))
+    first, second = (gain.ravel() for gain in np.broadcast_arrays(a[:, :, None], b[:, None, :]))
+    power = least_powers(snr, first, second, thresholds)
+    return np.ascontiguousarray(power.reshape(shape).swapaxes(2, 3))
+
+
+def _require_small(entries: int) -> None:
+    limits.require_at_most(entries, limits.MAX_TABLE_ENTRIES, "paths times modes")

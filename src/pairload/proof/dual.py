@@ -1,77 +1,111 @@
-"""Recheck dual potentials against every path and mode, in plain NumPy."""
+"""Recheck dual potentials against every path and mode, in plain NumPy. Bits count in steps."""
+
+from typing import NamedTuple
 
 import numpy as np
 
+from pairload.model import physics
 from pairload.model.arrays import Floats, Ints
-from pairload.model.costs import Costs, Hop
+from pairload.model.costs import Costs, Structure
+from pairload.proof.envelope import lowest_allowed
 
-_PATHS_AT_ONCE = 2**16
+_PATHS_AT_ONCE = 2**15  # more leave the processor's cache, and fewer spend longer in Python
 
 
-def needed_potentials(costs: Costs, price: float, hop2_potential: Floats) -> Floats:
-    """The least potential of each incoming subcarrier that covers all of its paths.
+class Duals(NamedTuple):
+    """The evidence of a batch's answers."""
 
-    That is the most of bits − price·power − ``hop2_potential``, and never below zero.
-    ``costs`` holds one problem.
+    price: Floats  # [problem]
+    hop1: Floats  # [problem, m]
+    hop2: Floats  # [problem, n]
+
+    def select(self, problems: Ints) -> "Duals":
+        """The same for part of the batch."""
+        return Duals._make(field[problems] for field in self)
+
+
+def profit(
+    costs: Costs, price: Floats, problem: Ints | int, m: Ints, n: Ints, mode: Ints | int
+) -> Floats:
+    """Bits − price·power of paths, or −inf where forbidden. The four indices broadcast together."""
+    return np.asarray(costs.bits[mode] - _priced(price[problem], costs.power(problem, m, n, mode)))
+
+
+def best_profits(costs: Costs, duals: Duals, number: int) -> Floats:
+    """``[mode, problem, subcarrier]``: on one hop, the most profit less the partner's potential.
+
+    The most over all modes, silence included, is the least potential that the subcarrier needs.
     """
-    best_of = _own_path
-    if costs.pairs_freely:
-        is_large = costs.widths[0] * costs.widths[1] > _PATHS_AT_ONCE
-        best_of = _best_by_halving if costs.is_monge and is_large else _best_of_all
-    needed = np.zeros(costs.widths[0])
+    if not costs.pairs_freely:
+        return paired_profits(costs, duals.price, sorted_pairing(costs)) - np.multiply.outer(
+            costs.bits > 0, duals.hop2 if number == 1 else duals.hop1
+        )
+    best_of = _by_trying_all if costs.form == physics.OTHER else _by_terms
+    profits = np.zeros((len(costs.bits), costs.problems, costs.widths[number - 1]))
     for mode in range(1, len(costs.bits)):
-        needed = np.maximum(needed, best_of(_Profit(costs, mode, price, hop2_potential)))
-    return needed
+        profits[mode] = best_of(costs, duals, number, mode)
+    return profits
 
 
-class _Profit:
-    """What one mode earns on a path, after its power and its outgoing subcarrier are paid for."""
-
-    def __init__(self, costs: Costs, mode: int, price: float, hop2_potential: Floats) -> None:
-        self.costs, self.mode, self.price, self.rent = costs, mode, price, hop2_potential
-
-    def __call__(self, m: Ints, n: Ints) -> Floats:
-        power = self.costs.power(0, m, n, self.mode)
-        with np.errstate(invalid="ignore", over="ignore"):
-            profit = self.costs.bits[self.mode] - self.price * power - self.rent[n]
-        return np.where(np.isfinite(power), profit, -np.inf)
+def sorted_pairing(costs: Costs) -> Ints:
+    """``[problem, m]``: best with best, and −1 where hop 2 has no subcarrier left."""
+    if not costs.pairs_freely:
+        return np.tile(np.arange(costs.widths[0]), (costs.problems, 1))
+    first, second = (np.argsort(-costs.strength(hop), kind="stable") for hop in (1, 2))
+    pairing, paths = np.full(first.shape, -1), min(costs.widths)
+    np.put_along_axis(pairing, first[:, :paths], second[:, :paths], axis=1)
+    return pairing
 
 
-def _own_path(profit: _Profit) -> Floats:
-    subcarriers = np.arange(profit.costs.widths[0])
-    return profit(subcarriers, subcarriers)
+def known_pairing(costs: Costs) -> Ints | None:
+    """One that serves any modes best, for each node too, by the rearrangement inequality."""
+    return sorted_pairing(costs) if costs.structure is Structure.SORTED else None
 
 
-def _best_of_all(profit: _Profit) -> Floats:
-    m, n = (np.arange(width) for width in profit.costs.widths)
-    parts = np.array_split(m, min(len(m), 1 + len(m) * len(n) // _PATHS_AT_ONCE))
-    return np.concatenate([profit(part[:, None], n).max(axis=1) for part in parts])
+def paired_profits(costs: Costs, price: Floats, pairing: Ints) -> Floats:
+    """``[mode, problem, m]``: the profit of each path of a pairing."""
+    mode, problem, m = np.ogrid[: len(costs.bits), : costs.problems, : costs.widths[0]]
+    profits = profit(costs, price, problem, m, np.maximum(pairing, 0), mode)
+    profits[1:, pairing < 0] = -np.inf
+    return profits
 
 
-def _best_by_halving(profit: _Profit) -> Floats:
-    """The same in N·log N steps, where a stronger ``m`` never prefers a stronger ``n``.
-
-    The best partners of two incoming subcarriers then enclose those of all between them.
-    """
-    costs = profit.costs
-    best = np.full(costs.widths[0], -np.inf)
-    m, n = _weakest_first(costs.hop1), _weakest_first(costs.hop2)[::-1]
-    m = m[np.isfinite(profit(m, n[:1]))]
-    n = n[np.isfinite(profit(m[-1:], n))] if len(m) else n
-    partner = np.full(len(m) + 2, len(n) - 1)  # by place in m, from 1, between two sentinels
-    partner[0] = 0
-    for level in reversed(range(len(m).bit_length())):
-        places = np.arange(2**level, len(m) + 1, 2 ** (level + 1))
-        first = partner[places - 2**level]
-        lengths = partner[np.minimum(places + 2**level, len(m) + 1)] - first + 1
-        starts = np.cumsum(lengths) - lengths
-        tried = np.arange(lengths.sum()) + np.repeat(first - starts, lengths)
-        profits = profit(np.repeat(m[places - 1], lengths), n[tried])
-        best[m[places - 1]] = most = np.maximum.reduceat(profits, starts)
-        winners = np.where(profits == np.repeat(most, lengths), tried, len(n))
-        partner[places] = np.minimum.reduceat(winners, starts)
-    return best
+def _priced(price: Floats, power: Floats) -> Floats:
+    with np.errstate(invalid="ignore", over="ignore"):
+        return np.where(power < np.inf, price * power, np.inf)
 
 
-def _weakest_first(hop: Hop) -> Ints:
-    return np.argsort(hop.strength[0])
+def _by_trying_all(costs: Costs, duals: Duals, number: int, mode: int) -> Floats:
+    width, partners = costs.widths if number == 1 else costs.widths[::-1]
+    best, other = np.empty(costs.problems * width), np.arange(partners)
+    for start in range(0, len(best), stride := 1 + _PATHS_AT_ONCE // partners):
+        problem, own = np.divmod(np.arange(start, min(start + stride, len(best)))[:, None], width)
+        m, n, potential = (own, other, duals.hop2) if number == 1 else (other, own, duals.hop1)
+        profits = profit(costs, duals.price, problem, m, n, mode) - potential[problem[:, 0]]
+        best[start : start + stride] = profits.max(axis=1)
+    return best.reshape(costs.problems, width)
+
+
+def _by_terms(costs: Costs, duals: Duals, number: int, mode: int) -> Floats:
+    (own, factor, demand), (offset, slope, other_demand) = (
+        _terms(costs, hop, mode) for hop in (number, 3 - number)
+    )
+    price = duals.price[:, None]
+    height = _priced(price, offset) + (duals.hop2 if number == 1 else duals.hop1)
+    if costs.form == physics.SUM:
+        least = height.min(axis=1, keepdims=True)
+    else:
+        x = np.where(own < np.inf, np.minimum(_priced(price, factor), 1e300), 0.0)
+        supply = np.where(own < np.inf, -demand, -np.inf)
+        with np.errstate(over="ignore"):
+            least = lowest_allowed(
+                x, supply, np.where(height < np.inf, slope, 0.0), height, other_demand
+            )
+    return np.asarray(costs.bits[mode] - _priced(price, own) - least)
+
+
+def _terms(costs: Costs, number: int, mode: int) -> tuple[Floats, ...]:
+    hop, need = costs.hop(number), costs.thresholds[:, mode, None]
+    with np.errstate(all="ignore"):
+        terms = physics.terms(costs.scheme, costs.is_fixed(number), need, *hop.at())
+    return tuple(np.broadcast_to(term, hop.gain.shape) for term in terms)

@@ -2,86 +2,101 @@
 
 import numpy as np
 
-from pairload.model import limits
-from pairload.model.arrays import Bools, Floats, Ints
-from pairload.model.costs import Costs, Formula, Hop, Structure
+from pairload.model import limits, physics
+from pairload.model.arrays import Floats, Ints
+from pairload.model.costs import Costs, Structure
 from pairload.model.ordering import rough_order
 from pairload.model.table_costs import TableCosts
-from pairload.solver.calls import Batch
 from pairload.solver.engines.assignment.engine import AssignmentBuilder
-from pairload.solver.engines.contract import Builder, Side
+from pairload.solver.engines.contract import Builder
 from pairload.solver.engines.line.engine import LineBuilder
+from pairload.solver.engines.problem import Rule, Side
 from pairload.solver.engines.sorted import SortedBuilder
+from pairload.solver.search import Problems
+
+_NO_TABLE = np.empty((0, 1, 1))
 
 
 def builder_for(costs: Costs) -> Builder:
     """Choose the engine, or refuse a problem that is too large for it."""
-    bits, widest = costs.bits // costs.bit_step, max(costs.widths)
-    if costs.structure is Structure.GENERAL:
-        what = "the number of subcarriers, with these costs or masks,"
-        limits.require_at_most(widest, limits.MAX_ASSIGNMENT_SUBCARRIERS, what)
-        table = costs.table if isinstance(costs, TableCosts) else np.empty((0, 0, 1, 1))
-        is_capped = costs.hop1.cap is not None or costs.hop2.cap is not None
-        sheets = table.reshape(-1, *table.shape[2:])
-        return AssignmentBuilder(bits, costs.thresholds, int(costs.formula), is_capped, sheets)
+    widest = max(costs.widths[0], costs.widths[1] - costs.padding)
     limits.require_at_most(
-        widest * (len(bits) - 1), limits.MAX_LINE_NODES, "subcarriers times modes"
+        widest * (len(costs.bits) - 1), limits.MAX_OPTIONS, "subcarriers times modes"
     )
-    builder = SortedBuilder if costs.structure is Structure.SORTED else LineBuilder
-    return builder(bits, costs.thresholds)
+    if costs.form == physics.OTHER:
+        what = "the number of subcarriers, with these costs,"
+        limits.require_at_most(widest, limits.MAX_SCANNED_SUBCARRIERS, what)
+    if costs.structure is Structure.GENERAL:
+        return AssignmentBuilder()
+    return SortedBuilder() if costs.structure is Structure.SORTED else LineBuilder()
 
 
-def batch_for(costs: Costs, power_limits: Floats, targets: Ints) -> Batch:
-    """Rank both hops' subcarriers, and make room for the answers."""
-    weight1, reach1, weight2, reach2 = map(np.ascontiguousarray, costs.terms)
-    rows = Side(weight1, reach1, _ranked(costs, costs.hop1, reach1))
-    columns = Side(weight2, reach2, _ranked(costs, costs.hop2, reach2))
-    shape = rows.order.shape
-    is_swapped = np.zeros(costs.problems, np.bool_)
-    if costs.formula is Formula.AMPLIFY_ONE and costs.hop2.fixed is not None:
-        is_swapped[:], rows, columns = True, columns, rows
-    elif costs.formula is Formula.AMPLIFY_BOTH and shape == columns.order.shape:
+def problems_for(costs: Costs) -> Problems:
+    """Order both hops' subcarriers, and choose which hop has the rows."""
+    rows, columns = _side(costs, 1), _side(costs, 2)
+    is_swapped = False
+    if costs.structure is Structure.LINE:
+        is_swapped = costs.is_fixed(2)
+    elif costs.structure is Structure.GENERAL and costs.form != physics.OTHER:
+        is_swapped = costs.is_fixed(1)
+    if is_swapped:
+        rows, columns = columns, rows
+    swapped = np.full(costs.problems, is_swapped)
+    if _is_symmetric(costs):
         # Gap closing bounds costs row by row, which is tightest if the rows cost the most.
-        is_swapped = costs.hop1.gain.sum(axis=1) > costs.hop2.gain.sum(axis=1)
-        rows, columns = _either(is_swapped, columns, rows), _either(is_swapped, rows, columns)
-    return Batch(
-        rows,
-        columns,
-        is_swapped,
-        power_limits,
-        targets,
-        pairing=np.empty(shape, np.int64),
-        mode=np.empty(shape, np.int64),
-        hop1_potential=np.empty(shape),
-        hop2_potential=np.empty(costs.hop2.gain.shape),
-        bits_per_power=np.empty(costs.problems),
-        bits=np.empty(costs.problems, np.int64),
+        swapped = rows.gain.sum(axis=1) > columns.gain.sum(axis=1)
+        rows, columns = (
+            Side._make(np.where(swapped[:, None], *pair) for pair in zip(*sides, strict=True))
+            for sides in ((columns, rows), (rows, columns))
+        )
+    table = (
+        costs.table.reshape(-1, *costs.table.shape[2:])
+        if isinstance(costs, TableCosts)
+        else _NO_TABLE
+    )
+    is_sorted = costs.structure is Structure.SORTED
+    rule = Rule(
+        costs.scheme, costs.form, is_swapped, costs.pairs_freely, is_sorted, costs.bits, table
+    )
+    return Problems(rule, np.ascontiguousarray(costs.thresholds), rows, columns, swapped)
+
+
+def _is_symmetric(costs: Costs) -> bool:
+    """Whether the assignment engine's costs stay the same if the hops trade places."""
+    return (
+        costs.structure is Structure.GENERAL
+        and not (costs.is_fixed(1) or costs.is_fixed(2) or costs.scheme.has_direct)
+        and not isinstance(costs, TableCosts)
+        and costs.widths[0] == costs.widths[1]
     )
 
 
-def _either(condition: Bools, if_true: Side, if_false: Side) -> Side:
-    return Side(
-        *(np.where(condition[:, None], *pair) for pair in zip(if_true, if_false, strict=True))
-    )
-
-
-def _ranked(costs: Costs, hop: Hop, reach: Floats) -> Ints:
-    """The subcarriers, strongest first and with equal ones side by side."""
+def _side(costs: Costs, number: int) -> Side:
+    hop = costs.hop(number)
+    gain, direct, limit = traits = np.empty((3, *hop.gain.shape))
+    traits[0], traits[1], traits[2] = hop.at()
     if not costs.pairs_freely:
-        return np.tile(np.arange(reach.shape[1]), (len(reach), 1))
-    if hop.cap is not None and costs.structure is Structure.GENERAL:
-        return np.ascontiguousarray(np.argsort(_interleaved(hop.gain) | _interleaved(reach) << 1))
-    if (
-        hop.fixed is not None
-        and costs.formula is Formula.DECODE
-        and costs.structure is Structure.SORTED
-    ):
-        # All that counts is how many modes the subcarrier is strong enough for.
-        lacking = np.zeros(reach.shape, np.uint8)
-        for need in costs.thresholds[1:]:
-            lacking += reach < need * (1 - limits.EDGE)
-        return lacking.argsort(kind="stable")
-    return _falling_order(np.ascontiguousarray(hop.gain if hop.fixed is None else reach))
+        return Side(gain, direct, limit, np.tile(np.arange(gain.shape[1]), (len(gain), 1)))
+    strength, is_fixed = costs.strength(number), costs.is_fixed(number)
+    if is_fixed and costs.form == physics.SUM:
+        # All that counts is the highest threshold that the subcarrier meets.
+        met, reach = np.zeros(gain.shape, np.uint8), strength * (1 + limits.EDGE)
+        for need in costs.thresholds.T[1:]:
+            met += reach >= need[:, None]
+        gain[:], limit[:] = np.take_along_axis(costs.thresholds, met, axis=1), 1.0
+        return Side(gain, direct, limit, (~met).argsort(kind="stable"))
+
+    if hop.direct is not None:
+        overheard = direct * limit if is_fixed else direct
+        order = _z_order(strength + overheard, overheard)
+    elif hop.limit is not None and not is_fixed and costs.structure is Structure.GENERAL:
+        order = _z_order(gain, np.where(gain > 0, limit, 0.0) * gain)
+    else:
+        order = _falling_order(np.ascontiguousarray(strength))
+    if isinstance(costs, TableCosts):
+        first_row = costs.sheet[:, None] * costs.table.shape[1]
+        gain[:] = first_row + costs.row if number == 1 else costs.column
+    return Side(gain, direct, limit, order)
 
 
 def _falling_order(values: Floats) -> Ints:
@@ -98,12 +113,16 @@ def _falling_order(values: Floats) -> Ints:
     return order[None]
 
 
-def _interleaved(values: Floats) -> Ints:
-    """Each value's rank from the top, with its bits spread out to every second place.
+def _z_order(first: Floats, second: Floats) -> Ints:
+    """An order along a Z-curve, in which neighbours are alike in both values.
 
-    Two of these, combined, order subcarriers along a Z-curve, so that neighbours are alike in both
-    gain and reach. That keeps coarse problems faithful and blocks of columns uniform.
+    That keeps coarse problems faithful and blocks of columns uniform.
     """
+    return np.ascontiguousarray(np.argsort(_spread_ranks(first) | _spread_ranks(second) << 1))
+
+
+def _spread_ranks(values: Floats) -> Ints:
+    """Each value's rank from the top, with its bits spread out to every second place."""
     order = np.argsort(-values)
     falling = np.take_along_axis(values, order, axis=1)
     is_new = np.ones(values.shape, np.bool_)
@@ -111,6 +130,6 @@ def _interleaved(values: Floats) -> Ints:
     ranks = np.empty(values.shape, np.int64)
     places = np.maximum.accumulate(is_new * np.arange(values.shape[1]), axis=1)
     np.put_along_axis(ranks, order, places, axis=1)
-    for shift, mask in ((8, 0x00FF00FF), (4, 0x0F0F0F0F), (2, 0x33333333), (1, 0x55555555)):
-        ranks = (ranks | ranks << shift) & mask
+    for shift in (16, 8, 4, 2, 1):
+        ranks = (ranks | ranks << shift) & (2**64 - 1) // (2**shift + 1)
     return ranks

@@ -1,4 +1,7 @@
-"""The proven optimum for either objective: the price search, then gap closing if it is needed."""
+"""The proven optimum for one budget or one target: the price search, then gap closing."""
+
+import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -7,76 +10,108 @@ from pairload.model.arrays import Bools, Floats, Ints
 from pairload.model.costs import Costs
 from pairload.model.solution import Solution
 from pairload.solver import calls, layout
-from pairload.solver.closing.gap import Gap
-from pairload.solver.runtime.deadline import Patience
-from pairload.solver.search import GAP, NO_TARGET
+from pairload.solver.answers import write_progress
+from pairload.solver.runtime import dispatch
+from pairload.solver.runtime.deadline import StoppingCriteria
+from pairload.solver.search import NO_TARGET, Goal
 
-_NO_TARGET = np.array([NO_TARGET])
+#: Pairings that a gap may take before the batch returns to Python. They are not timed, so more
+#: would loosen the time limit; fewer would return more often.
+QUICK_EFFORT = 24
+
 _BOUNDLESS = 1e250  # more power than any link within the limits can use
 
 
-def most_bits(costs: Costs, budgets: Floats, seconds: float, stop: Bools) -> Solution:
-    """The most bits within each problem's budget. ``seconds`` bounds each one's gap closing."""
+def most_bits(costs: Costs, budgets: Floats, criteria: StoppingCriteria) -> Solution:
+    """The most bits within each problem's budget."""
+    return optimum(costs, budgets, np.full(len(budgets), NO_TARGET), criteria)
+
+
+def least_power(costs: Costs, targets: Ints, criteria: StoppingCriteria) -> Solution:
+    """The least power for at least so many steps. Out of reach, it has the most bits instead."""
+    return optimum(costs, np.full(len(targets), np.inf), targets, criteria)
+
+
+def optimum(costs: Costs, budgets: Floats, targets: Ints, criteria: StoppingCriteria) -> Solution:
+    """Each problem has an infinite budget or ``NO_TARGET``.
+
+    A faster engine tries looser masks first: an answer that keeps the real ones is optimal.
+    """
     power_limits = np.where(budgets < _BOUNDLESS, budgets, np.inf) * (1 + limits.OVERDRAFT)
-    return _solve(costs, power_limits, _NO_TARGET.repeat(len(budgets)), seconds, stop)
-
-
-def least_power(costs: Costs, bits: Ints, seconds: float, stop: Bools) -> Solution:
-    """The least power for at least ``bits``. Out of reach, the answer has the most bits instead."""
-    targets = -(-bits // costs.bit_step)
-    return _solve(costs, np.full(len(bits), np.inf), targets, seconds, stop)
-
-
-def _solve(
-    costs: Costs, power_limits: Floats, targets: Ints, seconds: float, stop: Bools
-) -> Solution:
-    """Try a faster engine on looser masks first: an answer that keeps the real ones is optimal."""
     relaxed = costs.relaxed()
     if relaxed is None:
-        return _solve_directly(costs, power_limits, targets, seconds, stop)
-    solution = _solve_directly(relaxed, power_limits, targets, seconds / 2, stop)
-    power = costs.transmit(solution.pairing, solution.mode).budgeted
-    broken = np.flatnonzero(np.isinf(power).any(axis=1))
-    if len(broken):
-        some = costs.select(broken), power_limits[broken], targets[broken]
-        for field, values in zip(solution, _solve_directly(*some, seconds, stop), strict=True):
-            field[broken] = values
+        return _solve(costs, power_limits, targets, criteria)
+
+    def solve_again(own: Costs, chosen: Ints) -> None:
+        if len(chosen):
+            goals = power_limits[chosen], targets[chosen]
+            solution.put(chosen, _solve(own.select(chosen), *goals, criteria.select(chosen)))
+
+    def breaks_mask() -> Bools:
+        return np.asarray(
+            np.isinf(costs.transmit(solution.pairing, solution.mode).budgeted).any(axis=1)
+        )
+
+    # No time is spent on a looser problem's gap until its answer is seen to keep the mask.
+    solution = _solve(relaxed, power_limits, targets, replace(criteria, tolerance=np.inf))
+    is_broken = breaks_mask()
+    if len(still_open := np.flatnonzero(~(solution.proven | is_broken))):
+        solve_again(relaxed, still_open)
+        is_broken = breaks_mask()
+    solve_again(costs, np.flatnonzero(is_broken))
     return solution
 
 
-def _solve_directly(
-    costs: Costs, power_limits: Floats, targets: Ints, seconds: float, stop: Bools
-) -> Solution:
-    builder, batch = layout.builder_for(costs), layout.batch_for(costs, power_limits, targets)
-    step, problem = costs.bit_step, -1
-    searched = np.zeros(costs.problems, np.bool_)
-    proven = ~searched
-    open_bounds: dict[int, float] = {}
-    while paused := calls.solve_from(builder, batch, problem + 1, False, stop):
-        problem, engine, found = paused
-        if stop[0]:
-            raise KeyboardInterrupt
-        if found.ending != GAP:
-            raise ArithmeticError("the price search did not end; please report this input")
-        gap = Gap(engine, found.lower, found.upper, found.price, Patience(seconds, stop))
-        if targets[problem] == NO_TARGET:
-            point, most = gap.most_bits(power_limits[problem])
-            is_proven, bound = most == point.bits, float(most * step)
-        else:
-            point, bound = gap.least_power(int(targets[problem]))
-            is_proven = bound >= point.power
-        calls.write_point(batch, problem, point, engine.row_size, engine.column_size)
-        proven[problem], searched[problem] = is_proven, gap.searched
-        open_bounds[problem] = bound
-
-    # The bound of a proven least power is that power itself, which the caller sums.
-    bounds = (batch.bits * step).astype(np.float64)
-    for problem, bound in open_bounds.items():
-        bounds[problem] = bound
-    first, second = batch.hop1_potential, batch.hop2_potential
-    if step > 1:
-        for in_steps in (first, second, batch.bits_per_power):
-            in_steps *= step
+def room_for(costs: Costs) -> Solution:
+    """A solution that is yet to be filled."""
+    problems, shape = costs.problems, costs.hop1.gain.shape
     return Solution(
-        batch.pairing, batch.mode, first, second, batch.bits_per_power, bounds, proven, searched
+        np.empty(shape, np.int64),
+        np.empty(shape, np.int64),
+        np.empty(shape),
+        np.empty(costs.hop2.gain.shape),
+        np.empty(problems),
+        np.empty(problems, np.int64),
+        np.empty(problems),
+        *np.zeros((3, problems), np.bool_),
     )
+
+
+def _solve(
+    costs: Costs, power_limits: Floats, targets: Ints, criteria: StoppingCriteria
+) -> Solution:
+    builder, problems = layout.builder_for(costs), layout.problems_for(costs)
+    dispatch.expect(builder, builder.uncompiled_seconds * costs.hop1.gain.size * len(costs.bits))
+    effort = QUICK_EFFORT * criteria.has_time
+    goals = calls.Goals(power_limits, np.array(targets), effort, criteria.tolerance, False)
+    solution, first = room_for(costs), 0
+    while pause := calls.solve_from(builder, problems, goals, solution, first, criteria.stop):
+        from pairload.solver.closing.last_resort import close  # rare, and slow to load
+
+        index, engine, gap, progress = pause
+        goal, first = Goal(power_limits[index], int(targets[index])), index + 1
+        with criteria.deadline(index) as deadline:
+            progress = close(engine, gap, goal, progress, criteria.tolerance, deadline)
+        write_progress(solution, problems, index, engine.problem, gap, goal, progress, True)
+    if criteria.stop[0]:
+        raise KeyboardInterrupt
+    if solution.failed_check.any():
+        _fall_back_on_the_dual_bound(costs, solution, power_limits, targets)
+    return solution
+
+
+def _fall_back_on_the_dual_bound(
+    costs: Costs, solution: Solution, power_limits: Floats, targets: Ints
+) -> None:
+    """Where a check failed, keep only what the potentials prove, as the check has raised them."""
+    for index in np.flatnonzero(solution.failed_check):
+        if costs.bits[solution.mode[index]].sum() < targets[index] < NO_TARGET:
+            raise ArithmeticError("the solver failed its own check; please report this input")
+        price = solution.price[index]
+        surplus = math.fsum(solution.hop1_potential[index]) + math.fsum(
+            solution.hop2_potential[index]
+        )
+        dual = (surplus + (price and price * power_limits[index])) * (1 + limits.POWER_TOLERANCE)
+        solution.most_bits[index] = min(dual, costs.bits[-1] * min(costs.widths))
+        solution.least_power[index] = max((targets[index] - surplus) / price, 0.0) if price else 0.0
+        solution.proven[index] = solution.searched[index] = False

@@ -10,23 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pairload.model.arrays import Bools
-from pairload.solver.engines.contract import (
-    ROUNDING,
-    Builder,
-    Engine,
-    Point,
-    Side,
-    build,
-    classes,
-    dearest,
-    empty_paths,
-    first_price,
-    inherit,
-    settle,
-    total,
-)
-from pairload.solver.runtime.jit import also_compiled, compiled, inner_loop
+from pairload.model.arrays import Bools, Floats
+from pairload.solver.engines.contract import ROUNDING, Builder, Engine, Point, empty_paths, total
+from pairload.solver.engines.problem import Problem, Rule, Side, classes_of, typical_step
+from pairload.solver.runtime.marks import compiled, inlined
 
 NO_TARGET = 2**62
 
@@ -36,12 +23,22 @@ SATURATED = 1  # the lower point carries the most bits that any power can
 GAP = 2  # the two points are neighbours, and the engine is settled at their chord's slope
 ABANDONED = 3  # by Ctrl-C, or after too many prices
 
-_COARSEST = 16  # subcarriers
-_MOST_PRICES = 1000
-_SOFTEST, _LIMP = 0.1, 1e-3  # stiffnesses: of a link that responds to the price, and of one not
-_FIRST_STEP, _LARGE_STEP, _LARGEST_STEP = 64.0, 5.0, 50.0  # in the logarithm of the price
-#: At a price above this many times a point's power, rounding may have hidden a cheaper point.
-_BLURRED = 64.0
+_COARSEST = 16  # subcarriers; a coarser level costs more to set up than its price is worth
+_MOST_PRICES = 1000  # far more than any search needs, so that a fault cannot hang one
+
+# Elasticity is d log(power or bits) / d log(price), and sets the size of steps in the price.
+_LEAST_ELASTICITY = 0.1  # lower lets a plateau provoke a leap, and higher crawls across it
+_INELASTIC = 1e-3  # marks a link that did not respond, on which steps need no caution
+
+# Steps in the logarithm of the price. A settle takes time for each row that it moves, so long steps
+# are dear, while short ones take more settles.
+_FIRST_STEP = 64.0  # over N
+_SATURATING_STEP = 5.0  # beyond this, it pays to work out the price at which the link saturates
+_LARGEST_STEP = 50.0
+
+#: Once a typical step's price is this many times a point's power, rounding may have hidden a
+#: cheaper point. Lower searches again more often, and higher loses digits of the least power.
+_RESOLVED_RATIO = 64.0
 
 
 class Goal(NamedTuple):
@@ -56,70 +53,85 @@ class Bracket(NamedTuple):
 
     lower: Point  # within the limit, or short of the target
     upper: Point  # the opposite; its power is infinite until one is found
-    price: float  # the one at which the engine is settled
+    last: Point  # at which the engine is settled
     ending: int
-    stiffness: float  # d log(power or bits) / d log(price), as last measured
+    elasticity: float  # as last measured
+
+
+class Problems(NamedTuple):
+    """A batch of problems."""
+
+    rule: Rule
+    thresholds: Floats  # [problem, mode]
+    rows: Side
+    columns: Side
+    is_swapped: Bools  # [problem]: whether the rows are hop 2
+
+
+@compiled
+def thinned(problems: Problems, index: int, stride: int) -> Problem:
+    """Every ``stride``-th subcarrier of one problem."""
+    rows, columns = (
+        classes_of(problems.rows, index, stride),
+        classes_of(problems.columns, index, stride),
+    )
+    return Problem(problems.rule, problems.thresholds[index], rows, columns)
 
 
 @compiled
 def search(
-    builder: Builder, rows: Side, columns: Side, problem: int, goal: Goal, stop: Bools
+    builder: Builder, problems: Problems, index: int, goal: Goal, stop: Bools
 ) -> tuple[Engine, Bracket]:
     """Solve on ever more of the subcarriers, each time starting from the coarser answer."""
-    width, stride = min(rows.order.shape[1], columns.order.shape[1]), 1
+    width, stride = min(problems.rows.order.shape[1], problems.columns.order.shape[1]), 1
     while width > _COARSEST * stride:
         stride *= builder.thinning
-    engine = build(builder, classes(rows, problem, stride), classes(columns, problem, stride))
-    price, stiffness = 1.0, 1.0
+    engine = builder.build(thinned(problems, index, stride))
+    price, elasticity = 1.0, 1.0
     if 1e-250 < goal.limit < np.inf:
-        price = first_price(engine, goal.limit / stride, goal.limit / width)
+        even_share = goal.limit / width / typical_step(problems.rule.bits)
+        price = engine.first_price(goal.limit / stride, even_share)
     while True:
         target = goal.target if goal.target == NO_TARGET else goal.target // stride
-        found = _bracket(engine, Goal(goal.limit / stride, target), price, stiffness, stop)
+        found = _bracket(engine, Goal(goal.limit / stride, target), price, elasticity, stop)
         if stride == 1:
             return engine, found
-        price, stiffness = found.price, found.stiffness
+        price, elasticity = found.last.price, found.elasticity
         if found.upper.power == np.inf and found.lower.price < price:
             # A higher price told nothing, so the next level may as well try the highest at once.
-            price, stiffness = settle(engine, found.lower.price, stop).price, _LIMP
+            price, elasticity = engine.settle(found.lower.price, stop).price, _INELASTIC
         stride //= builder.thinning
         coarse = engine
-        engine = build(builder, classes(rows, problem, stride), classes(columns, problem, stride))
-        inherit(engine, coarse)
+        engine = builder.build(thinned(problems, index, stride))
+        engine.inherit(coarse)
 
 
-@also_compiled
-def is_blurred(point: Point) -> bool:
-    """Whether rounding may have hidden a cheaper allocation of the same bits."""
-    return point.power > 0 and point.price > _BLURRED * point.power
+@inlined
+def is_below_resolution(power: float, step_price: float) -> bool:
+    """Whether, at this price of a typical step, rounding may hide a saving on this power."""
+    return power > 0 and step_price > _RESOLVED_RATIO * power
 
 
-@also_compiled
+@inlined
 def chord_slope(lower: Point, upper: Point) -> float:
     """The price at which the two points are equally good."""
     return (upper.power - lower.power) / (upper.bits - lower.bits)
 
 
-@also_compiled
+@inlined
 def is_below_chord(point: Point, lower: Point, upper: Point) -> bool:
     """Whether ``point`` shows that the two are not neighbours on the hull."""
     saving = (lower.power - point.power) + chord_slope(lower, upper) * (point.bits - lower.bits)
     return saving > ROUNDING * upper.power
 
 
-@inner_loop
-def top_price(engine: Engine) -> float:
-    """A price at which one more bit is worth any power."""
-    return 4 * total(engine.row_size) * dearest(engine) + 1e-300
-
-
 @compiled
-def _bracket(engine: Engine, goal: Goal, price: float, stiffness: float, stop: Bools) -> Bracket:
+def _bracket(engine: Engine, goal: Goal, price: float, elasticity: float, stop: Bools) -> Bracket:
     lower, upper = Point(-1, 0.0, 0.0, empty_paths(0)), Point(0, np.inf, np.inf, empty_paths(0))
     step, ceiling, ending = 0.0, np.inf, ABANDONED
-    wariest = _FIRST_STEP / total(engine.row_size)  # a step takes time for each row that it moves
+    width, typical = total(engine.problem.rows.size), typical_step(engine.problem.rule.bits)
     for _ in range(_MOST_PRICES):
-        point = settle(engine, price, stop)
+        point = engine.settle(price, stop)
         on_chord = lower.bits >= 0 and upper.power < np.inf
         is_new = not on_chord or is_below_chord(point, lower, upper)
         if point.power <= goal.limit and point.bits < goal.target:
@@ -128,7 +140,7 @@ def _bracket(engine: Engine, goal: Goal, price: float, stiffness: float, stop: B
         elif point.power < upper.power:
             upper = point
 
-        if _proves(point, lower, upper, goal):
+        if _proves(point, lower, upper, goal, typical):
             ending = PROVEN
         elif upper.power == np.inf and price >= ceiling:
             ending = SATURATED
@@ -139,42 +151,42 @@ def _bracket(engine: Engine, goal: Goal, price: float, stiffness: float, stop: B
 
         if lower.bits >= 0 and upper.power < np.inf:
             if not on_chord:
-                stiffness = _shortfall(lower, goal) - _shortfall(upper, goal)
-                stiffness = min(max(stiffness / step, _SOFTEST), 1e9)
+                elasticity = _shortfall(lower, goal, typical) - _shortfall(upper, goal, typical)
+                elasticity = min(max(elasticity / step, _LEAST_ELASTICITY), 1e9)
             price = chord_slope(lower, upper)
             continue
         # Only one side is known: step towards the other, further each time.
-        guess = 1.2 * abs(_shortfall(point, goal)) / stiffness
-        if upper.power < np.inf or stiffness > _LIMP:
-            guess = min(guess, max(4 * step, wariest))
+        guess = 1.2 * abs(_shortfall(point, goal, typical)) / elasticity
+        if upper.power < np.inf or elasticity > _INELASTIC:
+            guess = min(guess, max(4 * step, _FIRST_STEP / width))
         step = min(max(guess, 2 * step, 1e-14), _LARGEST_STEP)
         if upper.power < np.inf:
             price = max(price * math.exp(-step), 1e-300)
         else:
             enough = 2 * (goal.limit - point.power)  # a price that proves this point, if it stays
-            if step > _LARGE_STEP and ceiling == np.inf and enough > 1e6 * price:
-                ceiling = top_price(engine)
+            if step > _SATURATING_STEP and ceiling == np.inf and enough > 1e6 * price:
+                ceiling = 4 * width * engine.highest_power() + 1e-300  # a step is worth any power
             price = max(min(price * math.exp(step), enough, ceiling, 1e300), price)
-    return Bracket(lower, upper, point.price, ending, stiffness)
+    return Bracket(lower, upper, point, ending, elasticity)
 
 
-@inner_loop
-def _shortfall(point: Point, goal: Goal) -> float:
-    """The logarithm of the factor by which a point would have to grow, to within half a bit."""
+@inlined
+def _shortfall(point: Point, goal: Goal, typical: int) -> float:
+    """The logarithm of the factor by which a point would have to grow, to within half a step."""
     if goal.target == NO_TARGET:
-        have, want = point.power + point.price, goal.limit + point.price / 2
+        have, want = point.power + point.price * typical, goal.limit + point.price * typical / 2
     else:
-        have, want = point.bits + 1.0, goal.target + 0.5
-    return min(max(math.log(want / have), -1.0), 1.0)
+        have, want = point.bits + 1.0 * typical, goal.target + 0.5 * typical
+    return math.log(min(max(want / have, 1 / math.e), math.e))
 
 
-@inner_loop
-def _proves(point: Point, lower: Point, upper: Point, goal: Goal) -> bool:
+@inlined
+def _proves(point: Point, lower: Point, upper: Point, goal: Goal, typical: int) -> bool:
     """Whether the dual line through ``point`` shows that the goal's side cannot be bettered."""
     if goal.target == NO_TARGET:
         one_more = lower.bits + 1 - point.bits
         return lower.bits >= 0 and point.power + point.price * one_more > goal.limit
-    if upper.power == np.inf or (upper.power > 0 and point.price > _BLURRED * upper.power):
+    if upper.power == np.inf or is_below_resolution(upper.power, point.price * typical):
         return False
     least = point.power + point.price * (goal.target - point.bits)
     return upper.power * (1 - ROUNDING) <= max(least, 0.0)

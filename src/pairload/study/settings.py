@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from pairload.api.methods import METHODS
-from pairload.api.solving import DEFAULT_TIME_LIMIT
+from pairload.api.running import DEFAULT_TIME_LIMIT
 from pairload.files import access, text
 from pairload.files.access import PathLike
 from pairload.model import by_name, checks, limits

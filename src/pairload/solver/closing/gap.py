@@ -1,164 +1,198 @@
-"""Close the gap between two neighbours on the hull that are more than one bit apart.
-
-Each step runs only if the one before leaves the question open: ties between the neighbours, then
-the few sets of moves whose reduced costs fit in the slack, a repair by dynamic programming, and
-at last an integer programme.
-"""
+"""Narrow a gap, in compiled code and with a bounded effort."""
 
 import math
-from collections.abc import Iterator
-from functools import cached_property
-from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
 
-from pairload.model.arrays import Ints
+from pairload.model.arrays import Bools, Floats, Ints
 from pairload.model.limits import POWER_TOLERANCE
-from pairload.solver import calls
-from pairload.solver.closing import repair, ties
-from pairload.solver.closing.moves import Moves
-from pairload.solver.closing.networks import Duals
-from pairload.solver.engines.contract import ROUNDING, Engine, Point
-from pairload.solver.runtime.deadline import Patience
+from pairload.solver.closing.knapsack import Knapsack, fill_knapsack, least_excess
+from pairload.solver.closing.listing import (
+    NO_LOAD,
+    apply_moves,
+    has_room,
+    new_listing,
+    next_load,
+    unlisted_excess,
+)
+from pairload.solver.closing.moves import Moves, cheap_moves, load_between
+from pairload.solver.engines.contract import ROUNDING, Engine, Point, total
+from pairload.solver.engines.problem import typical_step
+from pairload.solver.runtime.marks import compiled, inlined, inner_loop
+from pairload.solver.search import NO_TARGET, Goal
 
-# Listing sets of moves gives way to the next step after this many steps, or this many pairings.
-_STEPS_PER_ROW = 500
-_MOST_PAIRINGS = 200
+#: The first allowance on the excess, in a typical step's price over N, and the factor by which it
+#: grows. Smaller values take more rounds, and larger ones list moves that are not needed.
+_FIRST_ALLOWANCE, _GROWTH = 2.0, 3.0
+#: A knapsack may have this many states for each pairing that the effort allows, up to a limit on
+#: its memory. More prove more, and take longer to give up.
+_STATES_PER_PAIRING, _MOST_STATES = 20_000, 2**24
+_TIED_PAIRINGS = 4  # tried even with no time; more find a point among ties more often
 
 
-class _Outcome(NamedTuple):
-    best: Point | None  # the cheapest found at or below the ceiling
-    floor: float  # nothing cheaper exists than the lower of this and ``best``
+class Gap(NamedTuple):
+    """Two neighbours on the hull, and the checked duals at the price that ties them."""
+
+    lower: Point
+    upper: Point
+    price: float
+    row_potential: Floats
+    column_potential: Floats
+    reduced: Floats  # [mode, row]
 
 
-class Gap:
-    """Two neighbours on the hull, with the engine settled at the price that ties them."""
+class Progress(NamedTuple):
+    """The best point so far, and the bound that goes with the goal."""
 
-    def __init__(
-        self, engine: Engine, lower: Point, upper: Point, price: float, patience: Patience
-    ) -> None:
-        self._engine, self._lower, self._upper = engine, lower, upper
-        self._price, self._patience = price, patience
-        self._lower_load = ties.load_of(engine, lower.paths)
+    best: Point
+    most_bits: int
+    least_power: float
 
-        #: Whether an answer so far has needed more proof than the dual bound gives.
-        self.searched = False
 
-    def most_bits(self, limit: float) -> tuple[Point, int]:
-        """The best point found within the limit, and the most bits that are not ruled out."""
-        spare = limit + self._noise(limit) - self._lower.power
-        most = min(self._lower.bits + math.floor(spare / self._price), self._upper.bits - 1)
-        best = self._on_hull(most)[0]
-        if best.power > limit:  # by rounding
-            best = self._on_hull(best.bits - 1)[0]
-        while best.bits < most:
-            found, floor = self._cheapest(best.bits + 1, limit, any_will_do=True)
-            if found is not None:
-                best = found
-            elif floor > limit:
-                most, self.searched = best.bits, True
-            else:
-                break
-        # A point on the hull may hide among ties that the neighbours' own cycles do not reach.
-        on_hull = self._hull(best.bits) * (1 + POWER_TOLERANCE)
-        if best.power > on_hull:
-            best = self._cheapest(best.bits, on_hull, any_will_do=True, use_core=False).best or best
-        return best, most
+@inlined
+def hull_power(gap: Gap, bits: int) -> float:
+    """No allocation with these bits needs less."""
+    return gap.lower.power + gap.price * (bits - gap.lower.bits)
 
-    def least_power(self, target: int) -> tuple[Point, float]:
-        """The best point found for the target, and a lower bound that equals it if it is proven."""
-        best = self._upper
-        found, floor = self._cheapest(target, _beating(best), any_will_do=False)
-        best = best if found is None else found
-        hull = self._hull(target)
-        self.searched |= min(floor, best.power) > hull * (1 + POWER_TOLERANCE)
-        return best, best.power if floor >= _beating(best) else floor
 
-    def hull_points(self) -> Ints:
-        """Bits in between that ties are known to reach, so that the hull's power is the least."""
-        gains = [np.full(cycle.times, cycle.bits) for cycle in self._cycles]
-        return np.cumsum(np.concatenate([[self._lower.bits], *gains]))
+@inlined
+def noise(price: float, top_bits: int, power: float) -> float:
+    """What rounding may add to a comparison with this power."""
+    return 4 * ROUNDING * (power + price * top_bits)
 
-    def _cheapest(
-        self, target: int, ceiling: float, any_will_do: bool, use_core: bool = True
-    ) -> _Outcome:
-        """Look for at least ``target`` bits at a power of at most ``ceiling``."""
-        base, load = self._on_hull(target)
-        if base.bits == target:
-            return _Outcome(base if base.power <= ceiling else None, np.inf)
-        hull = self._hull(target)
-        if self._patience.seconds_left <= 0:
-            return _Outcome(None, hull)
 
-        origin = hull - self._noise(ceiling)  # so that rounding never rules a load out
-        wanted, bits, best = target - base.bits, self._engine.bits, None
-        moves = Moves(load, self._duals.reduced, bits, self._price, wanted, ceiling - origin)
-        for candidate in self._candidates(moves, base, load, wanted, use_core):
-            if (point := self._pair(candidate, base)).power <= ceiling:
-                best, moves.slack = point, _beating(point) - origin
-                ceiling = _beating(point)
-                if any_will_do:
-                    break
-        return _Outcome(
-            best, np.inf if moves.is_exhausted else max(origin + moves.least_cost, hull)
+@inlined
+def beating(power: float) -> float:
+    """The most power that counts as less than this."""
+    return power * (1 - POWER_TOLERANCE / 2)
+
+
+@inlined
+def is_closed(progress: Progress, goal: Goal, tolerance: float) -> bool:
+    """Whether the best point is within this share of its bound."""
+    if tolerance == np.inf:
+        return True
+    if goal.target == NO_TARGET:
+        return progress.most_bits - progress.best.bits <= tolerance * progress.most_bits
+    return progress.best.power <= progress.least_power * (1 + max(tolerance, POWER_TOLERANCE))
+
+
+@compiled
+def opening(lower: Point, upper: Point, price: float, top_bits: int, goal: Goal) -> Progress:
+    """What the two neighbours alone show."""
+    if goal.target == NO_TARGET:
+        spare = goal.limit + noise(price, top_bits, goal.limit) - lower.power
+        return Progress(lower, min(lower.bits + math.floor(spare / price), upper.bits - 1), 0.0)
+    return Progress(upper, NO_TARGET, lower.power + price * (goal.target - lower.bits))
+
+
+@compiled
+def narrow(
+    engine: Engine, gap: Gap, goal: Goal, known: Progress, effort: int, stop: Bools
+) -> Progress:
+    """Improve on what is ``known``, with up to ``effort`` pairings for each number of bits asked.
+
+    Under a limit, it asks from the bound downwards, in ever longer strides and then by bisection.
+    With no effort, it takes only what ties between the neighbours put on the hull.
+    """
+    best, most, least = known
+    has_limit, highest, stride = goal.target == NO_TARGET, most, 1
+    while True:
+        target, ceiling, is_last = goal.target, beating(best.power), not has_limit
+        if has_limit and highest > best.bits:
+            target = max(highest + 1 - stride, (best.bits + highest + 1) // 2)
+            ceiling, stride = goal.limit, 2 * stride
+        elif has_limit:  # the bits are settled, but a cheaper point for them may lie on the hull
+            target, is_last = best.bits, True
+        on_hull = hull_power(gap, target) * (1 + POWER_TOLERANCE)
+        if has_limit and is_last and best.power <= on_hull:
+            return Progress(best, most, least)
+
+        ties_only = effort == 0 or (has_limit and is_last)
+        ceiling = min(ceiling, on_hull) if ties_only else ceiling
+        pairings, any_will_do = max(effort, _TIED_PAIRINGS), has_limit or ties_only
+        found, floor = _cheapest(engine, gap, target, ceiling, any_will_do, pairings, stop)
+        best, floor = found if found.power <= ceiling else best, 0.0 if ties_only else floor
+        if is_last:
+            return Progress(best, most, least if has_limit else max(least, min(floor, best.power)))
+        if found.power > ceiling:
+            highest, most = target - 1, target - 1 if floor > ceiling else most
+
+
+@compiled
+def _cheapest(
+    engine: Engine,
+    gap: Gap,
+    target: int,
+    ceiling: float,
+    any_will_do: bool,
+    effort: int,
+    stop: Bools,
+) -> tuple[Point, float]:
+    """The cheapest point found with ``target`` bits or more, within ``ceiling`` if any is.
+
+    Also returns a floor on the power of all the loads that were not paired.
+    """
+    bits, width = engine.problem.rule.bits, total(engine.problem.rows.size)
+    load, reached = load_between(engine.problem, gap.lower, gap.upper, target)
+    blur = noise(gap.price, bits[-1], ceiling)  # so that rounding never rules a load out
+    origin, wanted = hull_power(gap, target) - blur, target - reached
+    best, floor, slack = Point(0, np.inf, gap.price, gap.lower.paths), blur, ceiling - origin
+    allowance = _FIRST_ALLOWANCE * gap.price * typical_step(bits) / width / _GROWTH
+    most_states, tried, is_stuck = min(effort * _STATES_PER_PAIRING, _MOST_STATES), -1.0, False
+    while floor <= slack and allowance < np.inf and not is_stuck:
+        is_last, allowance = allowance * _GROWTH >= slack, min(allowance * _GROWTH, slack)
+        moves, holds_cheapest = cheap_moves(load, gap.reduced, bits, allowance, wanted)
+        knapsack = fill_knapsack(moves, gap.price, allowance, most_states)
+        if not knapsack.is_complete:
+            break
+        turn = len(knapsack.rank) + _choices(knapsack) + 1
+        listing = new_listing(
+            knapsack, wanted, min(turn * effort + 1, max(_MOST_STATES // 4, 2 * turn))
         )
-
-    def _candidates(
-        self, moves: Moves, base: Point, load: Ints, wanted: int, use_core: bool
-    ) -> Iterator[Ints]:
-        """Loads to try, by ever stronger means, until ``moves`` is exhausted or time is up."""
-        effort = _STEPS_PER_ROW * (len(load) + 20)  # the core takes longer on a wide link too
-        yield from islice(moves.loads(effort, self._patience), _MOST_PAIRINGS)
-        if moves.is_exhausted or self._patience.seconds_left <= 0:
-            return
-
-        repaired, cost = repair.cheapest_load(load, moves.useful, self._price, wanted)
-        moves.least_cost = max(moves.least_cost, cost)
-        if repaired is not None:
-            yield repaired
-        if moves.is_exhausted or not use_core:
-            return
-
-        from pairload.solver.closing.core import Core  # loads SciPy, which is slow
-
-        core = Core(self._engine, self._duals, base, load, wanted, moves.allowances(), moves.slack)
-        for attempt in core.attempts(self._patience):
-            if attempt.load is not None:
-                yield attempt.load
-            moves.least_cost = np.inf if attempt.is_final else max(moves.least_cost, attempt.excess)
-            if moves.is_exhausted:
-                return
-
-    def _on_hull(self, bits: int) -> tuple[Point, Ints]:
-        """A point on the hull with nearly as many bits as given and no more, and its load."""
-        if bits > self._lower.bits and self._cycles:
-            load = ties.advance(self._lower_load, self._cycles, bits - self._lower.bits)
-            if (load != self._lower_load).any():
-                return self._pair(load, self._lower), load
-        return self._lower, self._lower_load
-
-    def _hull(self, bits: int) -> float:
-        return self._lower.power + self._price * (bits - self._lower.bits)
-
-    def _noise(self, power: float) -> float:
-        return 4 * ROUNDING * (power + self._price * int(self._engine.bits[-1]))
-
-    def _pair(self, load: Ints, base: Point) -> Point:
-        return calls.pair(self._engine, load, base, self._patience.stop)
-
-    @cached_property
-    def _cycles(self) -> list[ties.Cycle]:
-        change = ties.load_of(self._engine, self._upper.paths) - self._lower_load
-        if np.abs(change).sum() <= 2:  # a single move cannot be split
-            return []
-        return ties.rising_cycles(self._lower.paths, self._upper.paths, self._engine.bits.tolist())
-
-    @cached_property
-    def _duals(self) -> Duals:
-        return Duals(self._price, *calls.reduced_costs(self._engine, self._price))
+        while unlisted_excess(listing) <= min(allowance, slack) and not is_stuck:
+            is_stuck = effort <= 0 or stop[0] or not has_room(listing, turn)
+            node = (
+                NO_LOAD if is_stuck else next_load(listing, knapsack, moves, min(allowance, slack))
+            )
+            if node == NO_LOAD or listing.cost[node] - gap.price * listing.wanted[node] < tried:
+                continue
+            apply_moves(listing, moves, node, 1, load)
+            point, effort = engine.pair(load, gap.price, slack, stop), effort - 1
+            apply_moves(listing, moves, node, -1, load)
+            if stop[0]:
+                return best, origin + floor
+            if point.power <= ceiling:
+                best, ceiling = point, beating(point.power)
+                slack = ceiling - origin
+                if any_will_do:
+                    return best, origin + floor
+        tried = min(
+            unlisted_excess(listing),
+            _excess_beyond(load, moves, knapsack, wanted, holds_cheapest),
+            np.inf if is_last or slack <= allowance else allowance,
+        )
+        floor, allowance = max(floor, tried), np.inf if is_last else allowance
+    return best, np.inf if floor > slack else origin + floor
 
 
-def _beating(point: Point) -> float:
-    """The most power that counts as less than the point's."""
-    return point.power * (1 - POWER_TOLERANCE / 2)
+@inlined
+def _choices(knapsack: Knapsack) -> int:
+    count = 0
+    for item in range(len(knapsack.rank)):
+        count += knapsack.end_move[item] - knapsack.first_move[item]
+    return count
+
+
+@inner_loop
+def _excess_beyond(
+    load: Ints, moves: Moves, knapsack: Knapsack, wanted: int, holds_cheapest: bool
+) -> float:
+    """A bound for the loads that make a move more often than it was listed."""
+    least = np.inf
+    for move in range(len(moves.row)):
+        if moves.copies[move] < load[moves.old[move], moves.row[move]]:
+            rest = least_excess(knapsack, 0, wanted - moves.gain[move]) if holds_cheapest else 0.0
+            least = min(least, moves.cost[move] + rest)
+    return least

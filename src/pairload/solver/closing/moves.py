@@ -1,149 +1,116 @@
-"""List the loads that could beat the best one known, those with the fewest changes first.
+"""A load near the hull, and the cheap moves away from it."""
 
-An allocation costs the hull's power for its bits plus the reduced costs of its paths. A move
-takes one subcarrier of a row to another mode, and costs at least that row's least reduced cost
-in it. So only a set of moves that is cheap enough in sum can be of use, and such sets are few.
-"""
-
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from pairload.model.arrays import Floats, Ints
-from pairload.solver.runtime.deadline import Patience
+from pairload.solver.engines.contract import Paths, Point, filled_indices, indices, rising_order
+from pairload.solver.engines.problem import Problem
+from pairload.solver.runtime.marks import compiled
 
-_MOST_MOVES = 24  # in one set; what needs more is left to the core
+#: The most subcarriers that make moves of one gain. More take longer, and only fractional modes
+#: can need them.
+_MOST_COPIES = 256
 
 
-class MoveList(NamedTuple):
-    """Moves, the cheapest first."""
+class Moves(NamedTuple):
+    """Moves, with those from one row and mode side by side."""
 
-    cost: Floats
-    gain: Ints  # in bits
     row: Ints
     old: Ints  # the mode
     new: Ints
+    gain: Ints  # in steps
+    cost: Floats  # the least reduced cost of the row in its new mode
+    copies: Ints  # how many subcarriers are listed to make it
 
 
-class Moves:
-    """The moves from a load on the hull that lacks ``wanted`` bits.
+@compiled
+def load_of(problem: Problem, paths: Paths) -> Ints:
+    """``[mode, row]``."""
+    sizes, modes = problem.rows.size, len(problem.thresholds)
+    load = filled_indices(modes * len(sizes), 0).reshape(modes, len(sizes))
+    for row in range(len(sizes)):
+        load[0, row] = sizes[row]
+    for i in range(len(paths.size)):
+        load[paths.mode[i], paths.row[i]] += paths.size[i]
+        load[0, paths.row[i]] -= paths.size[i]
+    return load
 
-    ``slack`` is what a useful set may cost. Lower it as better allocations turn up.
+
+@compiled
+def load_between(problem: Problem, lower: Point, upper: Point, target: int) -> tuple[Ints, int]:
+    """A blend of two neighbours' loads with about ``target`` bits, and its bits.
+
+    Both are best at their common price, so no mode in it has a reduced cost. On a flat channel
+    they are far apart, and this spares the search a long way.
     """
-
-    def __init__(
-        self, load: Ints, reduced: Floats, bits: Ints, price: float, wanted: int, slack: float
-    ) -> None:
-        self.slack = slack
-        self._base, self._wanted = load, wanted
-        rows, modes = np.nonzero(load)
-        group, new = np.nonzero(reduced[rows] <= slack)
-        is_change = new != modes[group]
-        row, old, new = rows[group][is_change], modes[group][is_change], new[is_change]
-        cost, gain = np.maximum(reduced[row, new], 0.0), bits[new] - bits[old]
-
-        self._reach = wanted + 2 * int(np.abs(gain).max(initial=1))
-        self._finish = _finishing_costs(gain, cost, price, self._reach)
-        total = cost + self._finish[-1][self._reach + wanted - gain]
-        order = np.flatnonzero(total <= slack)
-        order = order[np.argsort(cost[order], kind="stable")]
-        self.useful = MoveList(cost[order], gain[order], row[order], old[order], new[order])
-        self._least_with = total[order]
-
-        #: No set that is yet to be tried costs less. Raise it if a better bound is known.
-        self.least_cost = float(self._finish[-1][self._reach + wanted])
-
-    @property
-    def is_exhausted(self) -> bool:
-        """Whether no useful set is left."""
-        return self.least_cost > self.slack
-
-    def allowances(self) -> Floats:
-        """``[row, mode]``: the slack that is left for the pairing if a row uses that mode."""
-        allowance = np.where(self._base > 0, self.slack - self.least_cost, -np.inf)
-        least_with = np.maximum(self._least_with, self.least_cost)
-        np.maximum.at(allowance, (self.useful.row, self.useful.new), self.slack - least_with)
-        return allowance
-
-    def loads(self, effort: int, patience: Patience) -> Iterator[Ints]:
-        """Yield each useful load, in one array that is changed in place.
-
-        If that takes at most ``effort`` steps and ends in time, ``is_exhausted`` turns true.
-        """
-        self._patience, self._effort, self._load = patience, effort, self._base.copy()
-        self._converted: list[tuple[float, int, int, int, int]] = []
-        self._tables = [table.tolist() for table in self._finish]
-        for count in range(1, _MOST_MOVES + 1):
-            self._needs_more = False
-            if not self.is_exhausted:
-                yield from self._extend(0, count, self._wanted, 0.0)
-            if self._effort < 0:
-                return
-            if not self._needs_more:
-                self.least_cost = np.inf
-                return
-
-    def _extend(self, first: int, count: int, wanted: int, spent: float) -> Iterator[Ints]:
-        """Add exactly ``count`` more moves, from the ``first``-cheapest on."""
-        load, base, reach = self._load, self._base, self._reach
-        any_length, short = self._tables[-1], self._tables[min(count, len(self._tables)) - 1]
-        for index, (cost, gain, row, old, new) in self._listed(first):
-            self._spend_a_step(checks_clock=self._effort % 1024 == 0)
-            cost, rest = spent + cost, wanted - gain
-            if self._effort < 0 or max(cost, self.least_cost) > self.slack:
-                return
-            is_tabled = abs(rest) <= reach
-            if is_tabled and cost + any_length[reach + rest] > self.slack:
-                continue
-            if not 0 < load[row, old] <= base[row, old] or load[row, new] < base[row, new]:
-                continue  # nothing is left to move, or this would undo another move
-            self._needs_more |= count == 1
-            if is_tabled and cost + short[reach + rest] > self.slack:
-                self._needs_more = True
-                continue
-            load[row, old] -= 1
-            load[row, new] += 1
-            if count > 1:
-                yield from self._extend(index, count - 1, rest, cost)
-            elif rest <= 0:
-                yield load
-                self._spend_a_step(checks_clock=True)
-            load[row, old] += 1
-            load[row, new] -= 1
-
-    def _spend_a_step(self, checks_clock: bool) -> None:
-        is_late = checks_clock and self._patience.seconds_left <= 0
-        self._effort = -1 if is_late else self._effort - 1
-
-    def _listed(self, first: int) -> Iterator[tuple[int, tuple[float, int, int, int, int]]]:
-        """The moves as Python numbers, which are converted only when the search gets to them."""
-        for index in range(first, len(self.useful.cost)):
-            if index == len(self._converted):
-                more = (part[index : 2 * index + 16].tolist() for part in self.useful)
-                self._converted.extend(zip(*more, strict=True))
-            yield index, self._converted[index]
+    bits, load, reached = problem.rule.bits, load_of(problem, lower.paths), lower.bits
+    if upper.bits - lower.bits <= bits[-1]:
+        return load, reached
+    goal, share = load_of(problem, upper.paths), (target - lower.bits) / (upper.bits - lower.bits)
+    due = 1e-6  # the bits that the blend has fallen behind; it starts above rounding
+    for row in range(load.shape[1]):
+        for old in range(len(bits)):
+            for new in range(len(bits) if load[old, row] > goal[old, row] else 0):
+                most = min(load[old, row] - goal[old, row], goal[new, row] - load[new, row])
+                if most > 0:
+                    gain = bits[new] - bits[old]
+                    due += share * most * gain
+                    count = min(max(int(due / gain), 0), most)
+                    load[old, row] -= count
+                    load[new, row] += count
+                    goal[old, row] += most - count
+                    goal[new, row] -= most - count
+                    due, reached = due - count * gain, reached + count * gain
+    return load, reached
 
 
-def _finishing_costs(gain: Ints, cost: Floats, price: float, reach: int) -> list[Floats]:
-    """Lower bounds on the cost of ``wanted`` more bits, at index ``reach + wanted``.
+@compiled
+def cheap_moves(
+    load: Ints, reduced: Floats, bits: Ints, allowance: float, wanted: int
+) -> tuple[Moves, bool]:
+    """The moves within ``allowance``, of which only the cheapest few for each gain get copies.
 
-    Table ``j`` allows ``j`` moves, and the last any number. The cheapest move of each gain may be
-    repeated at will, and a bit too many costs the price. Moves can always be put in an order that
-    keeps ``wanted`` within the table, since its half-width is at least the largest gain.
+    Also returns whether the cheapest set that adds any number of bits near ``wanted`` is sure to be
+    among those. It has no part whose gains sum to zero, which limits its size.
     """
-    cheapest = np.full(2 * reach + 1, np.inf)
-    np.minimum.at(cheapest, reach + gain, cost)
-    gains = np.flatnonzero(cheapest < np.inf) - reach
-    wanted = np.arange(-reach, reach + 1)
-    rest = wanted[:, None] - gains
-    step = np.where(rest > reach, np.inf, cheapest[reach + gains])
-    rest = reach + np.minimum(np.maximum(rest, -reach), reach)
+    room, count, largest = np.empty((5, 16), np.int64), 0, 1
+    for row in range(load.shape[1]):
+        for old in range(len(bits)):
+            for new in range(len(bits) if load[old, row] else 0):
+                if reduced[new, row] <= allowance and new != old:
+                    if count == room.shape[1]:
+                        room = np.concatenate((room, room), axis=1)
+                    gain = bits[new] - bits[old]
+                    room[0, count], room[1, count], room[2, count] = row, old, new
+                    room[3, count], room[4, count] = gain, load[old, row]
+                    count, largest = count + 1, max(largest, abs(gain))
+    moves = Moves(
+        room[0][:count],
+        room[1][:count],
+        room[2][:count],
+        room[3][:count],
+        np.empty(count),
+        room[4][:count],
+    )
+    copies = 0
+    for i in range(count):
+        moves.cost[i], copies = reduced[moves.new[i], moves.row[i]], copies + moves.copies[i]
+    enough = abs(wanted) + 4 * largest
+    if copies > min(enough, _MOST_COPIES):
+        _keep_cheapest(moves, min(enough, _MOST_COPIES))
+    return moves, enough <= _MOST_COPIES
 
-    tables = [np.where(wanted <= 0, -price * wanted, np.inf)]
-    while True:
-        table = np.minimum(tables[-1], (tables[-1][rest] + step).min(axis=1, initial=np.inf))
-        if (table == tables[-1]).all():
-            return tables
-        tables[_MOST_MOVES:] = []
-        tables.append(table)
+
+@compiled
+def _keep_cheapest(moves: Moves, most: int) -> None:
+    gains, left, kinds = indices(len(moves.gain)), indices(len(moves.gain)), 0
+    for move in rising_order(moves.cost):
+        kind = 0
+        while kind < kinds and gains[kind] != moves.gain[move]:
+            kind += 1
+        if kind == kinds:
+            gains[kind], left[kind], kinds = moves.gain[move], most, kinds + 1
+        moves.copies[move] = min(moves.copies[move], left[kind])
+        left[kind] -= moves.copies[move]

@@ -8,22 +8,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pairload.model import physics
 from pairload.model.arrays import Floats, Ints
-from pairload.solver import calls
+from pairload.proof.highs import MOST_UNKNOWNS
+from pairload.solver.closing.gap import Gap, noise
 from pairload.solver.engines.assignment.engine import AssignmentEngine
-from pairload.solver.engines.contract import Engine, Paths
+from pairload.solver.engines.contract import Engine
 from pairload.solver.engines.line.engine import LineEngine
-
-_MOST_ARCS = 1_000_000  # HiGHS needs about a gigabyte for as many
-
-
-class Duals(NamedTuple):
-    """What the engine knows at the settled price, in power."""
-
-    price: float
-    reduced: Floats  # [row, mode]: the least reduced cost over all columns
-    rows: Floats
-    columns: Floats
+from pairload.solver.engines.problem import Problem
+from pairload.solver.runtime.deadline import Deadline
 
 
 class Arcs(NamedTuple):
@@ -39,7 +32,7 @@ class Arcs(NamedTuple):
 class Network(NamedTuple):
     """The arcs, and how each option joins them. An option is a row in a mode."""
 
-    options: tuple[Ints, Ints]  # the row and the mode
+    options: tuple[Ints, Ints]  # the mode and the row
     entry: Ints  # [option]: its vertex
     cost: Floats  # [option]: what a path costs to get there
     arcs: Arcs
@@ -47,43 +40,45 @@ class Network(NamedTuple):
 
 
 def network_of(
-    engine: Engine, duals: Duals, paths: Paths, load: Ints, allowance: Floats, detail: int
+    engine: Engine, gap: Gap, load: Ints, allowance: Floats, detail: int, deadline: Deadline
 ) -> Network | None:
-    """The network around an allocation on the hull, or ``None`` if it would be too large.
+    """The network around the lower neighbour and its ``load``, unless it would be too large.
 
     It holds the options with an ``allowance`` of zero or more, which is how far above the
     option's least reduced cost a path's may lie.
     """
     allowed = allowance >= 0
     if isinstance(engine, AssignmentEngine):
-        return _assignment(engine, duals, paths, allowance)
-    row, mode = np.nonzero(allowed & (allowed.sum(axis=1) > 1)[:, None])
-    options = row, mode
+        return _assignment(engine.problem, gap, allowance, deadline)
+    mode, row = np.nonzero(allowed & (allowed.sum(axis=0) > 1))
     if isinstance(engine, LineEngine):
-        return _line(engine, duals, load, options, detail)
-    entry = np.zeros(len(options[0]), np.int64)
-    return Network(options, entry, duals.reduced[options], _joined(), True)
+        return _line(engine, gap, load, (mode, row), detail)
+    return Network(
+        (mode, row), np.zeros(len(row), np.int64), gap.reduced[mode, row], _joined(), True
+    )
 
 
 def _line(
-    engine: LineEngine, duals: Duals, load: Ints, options: tuple[Ints, ...], detail: int
+    engine: LineEngine, gap: Gap, load: Ints, options: tuple[Ints, Ints], detail: int
 ) -> Network | None:
     """The vertices are the options' nodes. Each stretch between two is a few parallel arcs.
 
     They give the convex cost of the first ``detail`` paths that it gains or loses, and the last
     stands for all further ones.
     """
-    line, (row, mode) = engine.line, options
-    node = engine.node_of.reshape(load.shape)[row, mode]
-    value = engine.flow.value - engine.flow.value[0]
-    cost = duals.rows[row] + value[node] - duals.price * engine.bits[mode]
+    line, (mode, row) = engine.line, options
+    node = engine.node_of.reshape(-1, len(load))[row, mode]
+    potential = engine.flow.potential - engine.flow.potential[0]
+    cost = gap.row_potential[row] + potential[node] - gap.price * engine.problem.rule.bits[mode]
     stops = np.union1d([0], node)
-    if 2 * detail * len(stops) > _MOST_ARCS:
+    if 2 * detail * len(stops) > MOST_UNKNOWNS:
         return None
+    if len(stops) == 1:
+        return Network(options, node, cost, _joined(), True)
 
     segments = slice(1, stops[-1] + 1)
-    above = np.cumsum(load[line.row, line.mode][::-1])[::-1][segments]
-    length, rise = np.diff(line.level)[: stops[-1]], np.diff(value)[: stops[-1]]
+    above = np.cumsum(load[line.mode, line.row][::-1])[::-1][segments]
+    length, rise = np.diff(line.level)[: stops[-1]], np.diff(potential)[: stops[-1]]
     top = np.arange(1, len(stops))
     parts, is_exact = [], True
     for sign, room in ((1, line.room[segments] - above), (-1, above)):
@@ -96,40 +91,46 @@ def _line(
             span = sign * np.clip(room - count + 1, 0, room if count == detail else 1)
             piece = Arcs(top, top - 1, np.minimum(span, 0), np.maximum(span, 0), step)
             parts.append(Arcs._make(part[span != 0] for part in piece))
-    return Network((row, mode), np.searchsorted(stops, node), cost, _joined(*parts), is_exact)
+    return Network(options, np.searchsorted(stops, node), cost, _joined(*parts), is_exact)
 
 
 def _assignment(
-    engine: AssignmentEngine, duals: Duals, paths: Paths, allowance: Floats
+    problem: Problem, gap: Gap, allowance: Floats, deadline: Deadline
 ) -> Network | None:
     """Vertices 1 and up are the columns, then the options. Only cheap paths are arcs."""
-    row, mode = np.nonzero(allowance >= 0)
-    columns = len(engine.column_size)
-    most = np.full(allowance.shape, -np.inf)
-    most[row, mode] = duals.reduced[row, mode] + allowance[row, mode]
-    cheap, reduced = calls.cheap_paths(engine, duals.price, most, _MOST_ARCS)
-    if len(reduced) == _MOST_ARCS:
-        return None
-
+    (mode, row), paths, sizes = np.nonzero(allowance >= 0), gap.lower.paths, problem.columns.size
     vertex = np.zeros(allowance.shape, np.int64)
-    vertex[row, mode] = np.where(mode > 0, 1 + columns + np.arange(len(row)), 0)
-    used = np.bincount(paths.column, paths.size, minlength=columns).astype(np.int64)
-    gained = Arcs(
-        vertex[cheap.row, cheap.mode], 1 + cheap.column, 0 * cheap.size, cheap.size, reduced
-    )
-    zero = 0 * paths.size
+    vertex[mode, row] = np.where(mode > 0, 1 + len(sizes) + np.arange(len(row)), 0)
+    most = gap.reduced + np.maximum(allowance, 0) + noise(gap.price, problem.rule.bits[-1], 0.0)
+    parts, count = [], 0
+    for k, m in zip(mode[mode > 0].tolist(), row[mode > 0].tolist(), strict=True):
+        profit = gap.price * problem.rule.bits[k] - _powers(problem, m, k)
+        reduced = gap.row_potential[m] + gap.column_potential - profit
+        n = np.flatnonzero(reduced <= most[k, m])
+        size = np.minimum(problem.rows.size[m], sizes[n])
+        parts.append(Arcs(0 * n + vertex[k, m], 1 + n, 0 * n, size, np.maximum(reduced[n], 0.0)))
+        if (count := count + len(n)) > MOST_UNKNOWNS or deadline.seconds_left() <= 0:
+            return None
+
+    used = np.bincount(paths.column, paths.size, minlength=len(sizes)).astype(np.int64)
+    zero, columns = 0 * paths.size, np.arange(len(sizes))
     lost = Arcs(
-        vertex[paths.row, paths.mode], 1 + paths.column, -paths.size, zero, zero.astype(float)
+        vertex[paths.mode, paths.row], 1 + paths.column, -paths.size, zero, np.zeros(len(zero))
     )
-    leaving = Arcs(
-        1 + np.arange(columns),
-        np.zeros(columns, np.int64),
-        -used,
-        engine.column_size - used,
-        -duals.columns,
-    )
-    cost = np.where(mode > 0, 0.0, duals.rows[row])
-    return Network((row, mode), vertex[row, mode], cost, _joined(gained, lost, leaving), True)
+    leaving = Arcs(1 + columns, 0 * columns, -used, sizes - used, -gap.column_potential)
+    cost = np.where(mode > 0, 0.0, gap.row_potential[row])
+    return Network((mode, row), vertex[mode, row], cost, _joined(*parts, lost, leaving), True)
+
+
+def _powers(problem: Problem, row: int, mode: int) -> Floats:
+    """Of a row's paths to every column."""
+    rule, first, second = problem.rule, [trait[row] for trait in problem.rows], problem.columns
+    if rule.table.size:
+        return np.asarray(rule.table[int(first[0]), mode - 1, second.gain.astype(np.int64)])
+    (a, d, source, _), (b, _, relay, _) = (second, first) if rule.is_swapped else (first, second)
+    with np.errstate(all="ignore"):
+        powers = physics.least_powers(rule.scheme, problem.thresholds[mode], a, d, source, b, relay)
+    return np.asarray(powers[0] + powers[1])
 
 
 def _joined(*parts: Arcs) -> Arcs:

@@ -1,6 +1,6 @@
-"""The package's only compiled code: arrays in, arrays out.
+"""Each engine finds the best allocation at one price: arrays in, arrays out.
 
-The two hops are called rows and columns here, strongest first. Equal subcarriers form one class
-with a count, so ties cost nothing. Bits come divided by their greatest common divisor, and the
-price is in power per bit, the reciprocal of the paper's λ.
+The two hops are called rows and columns here. Equal subcarriers form one class with a size, so ties
+cost nothing. Bits count in steps, and the price is in power per step, the reciprocal of the
+paper's λ. The *profit* of a path is price·bits − power.
 """

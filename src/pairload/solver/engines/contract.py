@@ -1,30 +1,16 @@
-"""What every engine takes, offers and returns."""
+"""What every engine offers and returns."""
 
-from typing import NamedTuple, Protocol
+from typing import NamedTuple, Protocol, Self
 
 import numpy as np
 
 from pairload.model.arrays import Bools, Floats, Ints
-from pairload.solver.runtime.jit import by_class, compiled, inner_loop
+from pairload.solver.engines.problem import Problem
+from pairload.solver.runtime.marks import compiled, compiled_methods, inlined
 
-#: Engines put a gain below this share of price × top bits down to rounding.
+#: Engines put a saving below this share of price × top bits down to rounding. Less would make
+#: them chase noise, and more would blur the optimum.
 ROUNDING = 4e-15
-
-
-class Classes(NamedTuple):
-    """One hop's subcarriers, with each run of equal ones merged."""
-
-    weight: Floats  # budgeted power per unit of SNR; in a table, the index
-    reach: Floats  # the highest SNR that the subcarrier can deliver
-    size: Ints
-
-
-class Side(NamedTuple):
-    """One hop of a whole batch. Each array is ``[problem, subcarrier]``."""
-
-    weight: Floats
-    reach: Floats
-    order: Ints  # the subcarriers, strongest first
 
 
 class Paths(NamedTuple):
@@ -48,102 +34,51 @@ class Point(NamedTuple):
     paths: Paths
 
 
+@compiled_methods
 class Engine(Protocol):
-    """Finds the allocation that minimises power − price·bits, starting from its last one.
-
-    It is a named tuple of arrays, with a method for each ``by_class`` declaration below.
-    """
+    """A named tuple of arrays that finds the allocation with the most profit, from its last one."""
 
     @property
-    def bits(self) -> Ints:
-        """``[mode]``, with 0 for silence."""
+    def problem(self) -> Problem:
+        """Its classes are those that paths and potentials refer to."""
 
-    @property
-    def row_size(self) -> Ints:
-        """How many subcarriers each row stands for."""
+    def first_price(self, limit: float, price: float) -> float:
+        """A better guess than ``price`` at the one that spends ``limit``, if one comes cheaply."""
 
-    @property
-    def column_size(self) -> Ints:
-        """How many subcarriers each column stands for."""
+    def inherit(self, coarse: Self) -> None:
+        """Start from the next coarser problem, as it was last settled."""
+
+    def settle(self, price: float, stop: Bools) -> Point:
+        """Move to the best allocation at ``price``. It is void if ``stop[0]`` turns true."""
+
+    def highest_power(self) -> float:
+        """A power that no allowed path exceeds."""
+
+    def potentials(self, price: float) -> tuple[Floats, Floats]:
+        """The dual potentials of rows and columns, in power, for the settled ``price``."""
+
+    def pair(self, load: Ints, price: float, slack: float, stop: Bools) -> Point:
+        """The cheapest pairing with ``load[mode, row]`` paths of each kind.
+
+        Its power is infinite if there is none, and may be if its profit at the settled ``price``
+        would be more than ``slack`` below the best.
+        """
 
 
+@compiled_methods
 class Builder(Protocol):
-    """Holds what all the problems of a batch share. Its class selects the engine."""
+    """A named tuple whose class selects the engine."""
 
     @property
     def thinning(self) -> int:
-        """How many subcarriers of one level stand for one of the next coarser."""
+        """How many subcarriers of one level of the price search stand for one of the next."""
 
-    def build(self, rows: Classes, columns: Classes) -> Engine: ...
+    @property
+    def uncompiled_seconds(self) -> float:
+        """About the least that a solve takes as plain Python, for each subcarrier and mode."""
 
-
-@by_class
-def build(builder: Builder, rows: Classes, columns: Classes) -> Engine:
-    """A silent engine for one problem."""
-    raise NotImplementedError
-
-
-@by_class
-def first_price(engine: Engine, limit: float, price: float) -> float:
-    """A better guess than ``price`` at the one that spends ``limit``, if one comes cheaply."""
-    raise NotImplementedError
-
-
-@by_class
-def inherit(engine: Engine, coarse: Engine) -> None:
-    """Start from the next coarser problem, as it was last settled."""
-    raise NotImplementedError
-
-
-@by_class
-def settle(engine: Engine, price: float, stop: Bools) -> Point:
-    """Move to the best allocation at ``price``. It is void if ``stop[0]`` turns true."""
-    raise NotImplementedError
-
-
-@by_class
-def dearest(engine: Engine) -> float:
-    """A power that no allowed path exceeds."""
-    raise NotImplementedError
-
-
-@by_class
-def potentials(engine: Engine, price: float) -> tuple[Floats, Floats]:
-    """The dual potentials of rows and columns, in power, for the settled ``price``."""
-    raise NotImplementedError
-
-
-@by_class
-def reduced_costs(engine: Engine, price: float) -> Floats:
-    """``[row, mode]``: the least reduced cost over all columns, for the settled ``price``."""
-    raise NotImplementedError
-
-
-@by_class
-def pair(engine: Engine, load: Ints, base: Point, stop: Bools) -> Point:
-    """The cheapest pairing with ``load[row, mode]`` paths of each kind.
-
-    Its power is infinite if there is none. ``base`` is the best at the settled price.
-    """
-    raise NotImplementedError
-
-
-@compiled
-def classes(side: Side, problem: int, stride: int) -> Classes:
-    """The classes of every ``stride``-th subcarrier of one problem."""
-    width = side.order.shape[1]
-    most = width // stride + 1
-    weight, reach, size = np.empty(most), np.empty(most), indices(most)
-    last = -1
-    for place in range(stride // 2, width, stride):
-        subcarrier = side.order[problem, place]
-        own = side.weight[problem, subcarrier], side.reach[problem, subcarrier]
-        if last < 0 or own[0] != weight[last] or own[1] != reach[last]:
-            last += 1
-            weight[last], reach[last] = own
-            size[last] = 0
-        size[last] += 1
-    return Classes(weight[: last + 1], reach[: last + 1], size[: last + 1])
+    def build(self, problem: Problem) -> Engine:
+        """An engine with every subcarrier silent."""
 
 
 @compiled
@@ -164,10 +99,20 @@ def filled(length: int, value: float) -> Floats:
 @compiled
 def filled_indices(length: int, value: int) -> Ints:
     """The same for integers."""
-    array = indices(length)
+    array = np.empty(length, np.int64)
     for i in range(length):
         array[i] = value
     return array
+
+
+@compiled
+def rising_order(values: Floats) -> Ints:
+    """A stable ``argsort`` that is instant on values that already rise."""
+    order, is_rising = indices(len(values)), True
+    for i in range(len(values)):
+        order[i] = i
+        is_rising = is_rising and (i == 0 or values[i - 1] <= values[i])
+    return order if is_rising else np.argsort(values, kind="mergesort")
 
 
 @compiled
@@ -185,13 +130,13 @@ def first_paths(paths: Paths, length: int) -> Paths:
     )
 
 
-@inner_loop
+@inlined
 def put_path(paths: Paths, at: int, row: int, column: int, mode: int, size: int) -> None:
     """Fill one entry."""
     paths.row[at], paths.column[at], paths.mode[at], paths.size[at] = row, column, mode, size
 
 
-@inner_loop
+@inlined
 def add_exactly(total: float, lost: float, term: float) -> tuple[float, float]:
     """Add ``term`` to ``total``, and what rounding takes from that to ``lost`` (Knuth's 2Sum)."""
     new = total + term
@@ -199,10 +144,10 @@ def add_exactly(total: float, lost: float, term: float) -> tuple[float, float]:
     return new, lost + ((total - (new - taken)) + (term - taken))
 
 
-@inner_loop
+@inlined
 def total(sizes: Ints) -> int:
     """``sizes.sum()``, which compiles far more slowly."""
     result = 0
-    for size in sizes:
-        result += size
+    for i in range(len(sizes)):
+        result += sizes[i]
     return result

@@ -1,8 +1,12 @@
-"""Clear a market by shortest augmenting paths.
+"""Make the matching optimal on the sparse graph, by shortest augmenting paths.
 
-A search starts at a waiting row and ends at the nearest column with a vacancy, passing from
-columns to the rows that hold them. It is Dijkstra's, but lazy: a row's block of columns is looked
-at only once its bound says that it may hold the nearest one.
+An edge's *net cost* is its power, less price·bits, plus its column's potential. The matching is
+optimal when every row uses only its edges of least net cost. A row that does not is released and
+placed again: Dijkstra's search finds the nearest free column, and the potentials on the way rise.
+Until its turn comes, a search passes over the edges by which such a row could do better.
+
+A search that must go far may only lack an edge, and would then raise potentials far too much. So it
+is given up at a set radius, and the columns that it reached are marked as crowded.
 """
 
 import math
@@ -11,293 +15,271 @@ from typing import NamedTuple
 import numpy as np
 
 from pairload.model.arrays import Bools, Floats, Ints
-from pairload.solver.engines.assignment.heap import push, replace_top
-from pairload.solver.engines.assignment.market import (
-    NONE,
-    Market,
-    block_range,
-    drop_empty,
-    hold,
-    memo_slot,
-    profit_of,
-)
-from pairload.solver.engines.contract import ROUNDING, filled, filled_indices, indices
-from pairload.solver.runtime.jit import compiled, inlined, inner_loop, larger, smaller
+from pairload.solver.engines.assignment.graph import Edges
+from pairload.solver.engines.contract import filled, filled_indices, indices, rising_order
+from pairload.solver.engines.heap import pop, push
+from pairload.solver.runtime.marks import compiled, inlined, inner_loop
 
-#: The source of a search that lowers the rent of a vacant column, by leaving another one vacant.
-_NOBODY = -1
+_NONE = -1
+
+#: Searches may visit each row this often before the graph is brought up to date. More saves
+#: pricing, but long paths then run out of good edges and distort the potentials.
+_VISITS_PER_ROW = 20
 
 
-class RowMarks(NamedTuple):
-    """What a search notes of each row that it reaches."""
+class Matching(NamedTuple):
+    """The graph with its loads, arranged for searching."""
 
-    search: Ints  # the number of the last one that did
-    offset: Floats  # a column's distance by this row is this, less the profit, plus the rent
-    column: Ints  # where the search came from,
-    holding: Ints  # and by which holding
-    seen: Ints  # the set of blocks that were looked at
-    block: Ints  # the next to look at
-    queue: Ints  # a heap of rows,
-    queue_key: Floats  # by the least distance that their next block can give
+    first: Ints  # [row]: its first edge
+    row: Ints  # [edge], as are the next four
+    column: Ints
+    load: Ints
+    cost: Floats  # power − price·bits
+    next_used: Ints  # a linked list for each column, of the edges that use it
+    first_used: Ints  # [column]
+    unmatched: Ints  # [row]
+    free: Ints  # [column]
+    potential: Floats  # [column]
 
 
-class ColumnMarks(NamedTuple):
-    """What a search notes of each column. Flags are 0 or infinity, so that adding applies them."""
+class Tree(NamedTuple):
+    """What a search notes."""
 
-    distance: Floats  # infinite before it is reached, and again once it is passed
-    row: Ints  # where the search came from
-    is_passed: Floats
-    is_no_goal: Floats
-    nearest: Floats  # [block]: the least distance
-    passed: Ints  # the columns passed, in order,
-    passed_at: Floats  # and their distances
+    distance: Floats  # [column]; infinite until it is reached
+    reached_by: Ints  # [column]: an edge
+    entered_by: Ints  # [row]: the used edge by which the search came to it
+    visit: Ints  # [row]: the number of the last search that did
+    reached: Ints  # the columns reached, in order
+    queue: Ints  # a heap of columns,
+    queue_key: Floats  # by distance
+    is_crowded: Ints  # [column]
 
 
 @compiled
-def clear(market: Market, price: float, stop: Bools) -> bool:
-    """Place every waiting row, then make the rents of vacant columns those of silence.
+def improve(
+    edges: Edges,
+    first: Ints,
+    sizes: tuple[Ints, Ints],
+    earned: Floats,
+    potential: Floats,
+    tolerance: float,
+    radius: float,
+    stop: Bools,
+) -> tuple[bool, Ints]:
+    """Give each row a turn.
 
-    Returns whether that was possible; it is not when rows must use modes that do not fit.
+    Returns whether all found a place with no potential moving, and which columns are crowded.
+
+    ``sizes`` are those of rows and columns, and ``earned`` is price·bits by mode.
     """
-    rows, columns = _new_marks(len(market.waiting), len(market.rent), market.bound.shape[1])
-    tolerance, search, step = ROUNDING * price * market.bits[-1], 0, _scatter(len(market.waiting))
-    _mark_goals(market, columns, -np.inf)
-    for turn in range(len(market.waiting)):
-        source = turn * step % len(market.waiting)
-        while market.waiting[source] > 0:
-            search += 1
-            if stop[0] or not _augment(market, rows, columns, source, search, price, tolerance):
-                return False
-    while _mark_goals(market, columns, market.rent[-1] + tolerance):
-        search += 1
-        if stop[0] or not _augment(market, rows, columns, _NOBODY, search, price, tolerance):
-            return False
-    return True
+    matching = _matching(edges, first, sizes, earned, potential)
+    rows, columns, room = len(matching.unmatched), len(potential), edges.length[0] + 1
+    tree = Tree(
+        filled(columns, np.inf),
+        indices(columns),
+        indices(rows),
+        filled_indices(rows, 0),
+        indices(columns),
+        indices(room),
+        np.empty(room),
+        filled_indices(columns, 0),
+    )
+    searches, visits, is_settled = 0, 0, True
+    for row in _turns(matching, tolerance):
+        # The extra row comes last, when the others have shown which columns are left over.
+        if row == rows - 1 and not is_settled:
+            break
+        while _take_free_columns(matching, row, tolerance):
+            if stop[0] or (visits > _VISITS_PER_ROW * rows and not is_settled):
+                return False, tree.is_crowded
+            searches += 1
+            visited, rise = _augment(matching, tree, row, searches, tolerance, radius)
+            visits, is_settled = visits + visited, is_settled and rise <= tolerance / 4
+            if rise == np.inf:
+                break
+    return is_settled, tree.is_crowded
+
+
+@compiled
+def _turns(matching: Matching, tolerance: float) -> Ints:
+    """The rows in shuffled order, but first those that could do better, by how much.
+
+    The potentials that the first of those raises then content most of the rest.
+    """
+    rows = len(matching.unmatched)
+    turns, saving, eager, step = indices(rows), np.empty(rows), 0, shuffling_step(rows - 1)
+    later = rows - 1
+    for turn in range(rows - 1):
+        row, highest = turn * step % (rows - 1), -np.inf
+        for edge in range(matching.first[row], matching.first[row + 1]):
+            highest = max(highest, _net(matching, edge)) if matching.load[edge] else highest
+        saving[eager] = _least_net(matching, row) - highest
+        if saving[eager] < -tolerance:
+            turns[eager], eager = row, eager + 1
+        else:
+            turns[later - 1], later = row, later - 1
+    turns[-1], order = rows - 1, rising_order(saving[:eager])
+    for place in range(eager):
+        order[place] = turns[order[place]]
+    for place in range(eager):
+        turns[place] = order[place]
+    return turns
 
 
 @inner_loop
-def _mark_goals(market: Market, columns: ColumnMarks, least_rent: float) -> bool:
-    """A goal is a column with a vacancy and a rent above the least. Returns whether any is."""
-    found = False
-    for column in range(len(market.rent)):
-        is_goal = market.vacancy[column] > 0 and market.rent[column] > least_rent
-        columns.is_no_goal[column] = 0.0 if is_goal else np.inf
-        found |= is_goal
-    return found
-
-
-@inner_loop
-def _scatter(rows: int) -> int:
-    """A step that visits all rows in a well-mixed order.
+def shuffling_step(count: int) -> int:
+    """A step that visits ``count`` rows in a well-mixed order.
 
     In order of strength, each row would want its neighbour's column and push on all before it.
     """
-    step = int(0.618 * rows) + 1
-    while math.gcd(step, rows) > 1:
+    step = int(0.618 * count) + 1
+    while math.gcd(step, count) > 1:
         step += 1
     return step
 
 
 @compiled
-def _new_marks(rows: int, columns: int, blocks: int) -> tuple[RowMarks, ColumnMarks]:
-    whole = np.empty((5, rows), np.int64)
-    return (
-        RowMarks(
-            filled_indices(rows, 0),
-            np.empty(rows),
-            whole[0],
-            whole[1],
-            whole[2],
-            whole[3],
-            whole[4],
-            np.empty(rows),
-        ),
-        ColumnMarks(
-            filled(columns, np.inf),
-            indices(columns),
-            filled(columns, 0.0),
-            np.empty(columns),
-            filled(blocks, np.inf),
-            indices(columns),
-            np.empty(columns),
-        ),
+def _matching(
+    edges: Edges, first: Ints, sizes: tuple[Ints, Ints], earned: Floats, potential: Floats
+) -> Matching:
+    count = edges.length[0]
+    cost, next_used, first_used = (
+        np.empty(count),
+        indices(count),
+        filled_indices(len(potential), _NONE),
     )
+    unmatched, free = sizes[0].copy(), sizes[1].copy()
+    for e in range(count):
+        cost[e] = edges.power[e] - earned[edges.mode[e]]
+        if edges.load[e]:
+            column = edges.column[e]
+            next_used[e], first_used[column] = first_used[column], e
+            unmatched[edges.row[e]] -= edges.load[e]
+            free[column] -= edges.load[e]
+    return Matching(
+        first,
+        edges.row,
+        edges.column,
+        edges.load,
+        cost,
+        next_used,
+        first_used,
+        unmatched,
+        free,
+        potential,
+    )
+
+
+@inlined
+def _net(matching: Matching, edge: int) -> float:
+    return float(matching.cost[edge] + matching.potential[matching.column[edge]])
+
+
+@inlined
+def _least_net(matching: Matching, row: int) -> float:
+    least = np.inf
+    for edge in range(matching.first[row], matching.first[row + 1]):
+        least = min(least, _net(matching, edge))
+    return least
+
+
+@inner_loop
+def _change_load(matching: Matching, edge: int, change: int) -> None:
+    column, was_used = matching.column[edge], matching.load[edge] > 0
+    matching.load[edge] += change
+    matching.unmatched[matching.row[edge]] -= change
+    matching.free[column] -= change
+    if not was_used:
+        matching.next_used[edge], matching.first_used[column] = matching.first_used[column], edge
+    elif matching.load[edge] == 0:
+        before, other = _NONE, matching.first_used[column]
+        while other != edge:
+            before, other = other, matching.next_used[other]
+        if before == _NONE:
+            matching.first_used[column] = matching.next_used[edge]
+        else:
+            matching.next_used[before] = matching.next_used[edge]
+
+
+@inlined
+def _take_free_columns(matching: Matching, row: int, tolerance: float) -> bool:
+    """Leave all but the row's best edges, and fill those. Returns whether it is still unmatched."""
+    least, edges = _least_net(matching, row), range(matching.first[row], matching.first[row + 1])
+    for edge in edges:
+        if matching.load[edge] and _net(matching, edge) > least + tolerance:
+            _change_load(matching, edge, -matching.load[edge])
+    for edge in range(matching.first[row], matching.first[row + 1]):
+        size = min(matching.unmatched[row], matching.free[matching.column[edge]])
+        if size and _net(matching, edge) <= least + tolerance / 2:
+            _change_load(matching, edge, size)
+    return bool(matching.unmatched[row] > 0)
 
 
 @inner_loop
 def _augment(
-    market: Market,
-    rows: RowMarks,
-    columns: ColumnMarks,
-    source: int,
-    search: int,
-    price: float,
-    tolerance: float,
-) -> bool:
-    """Find one shortest path, shift the holdings along it, and raise the rents that it passed."""
-    holdings, queued, passed, touched = market.holdings, 0, 0, 0
-    length, goal_block = np.inf, 0  # of the shortest path so far
-    if source == _NOBODY:
-        touched, (length, goal_block) = -1, _reach_all(market, columns)
-    else:
-        rows.search[source], rows.offset[source], rows.seen[source] = search, 0.0, 0
-        queued = push(rows.queue_key, rows.queue, queued, _next_block(market, rows, source), source)
+    matching: Matching, tree: Tree, source: int, search: int, tolerance: float, radius: float
+) -> tuple[int, float]:
+    """Shift the matching along one shortest path, if there is one within ``radius``.
 
-    nearest_block = _least(columns.nearest)
+    Returns the rows visited, and the most that a potential rose, or infinity if it gave up.
+    """
+    distance, queue, queue_key = tree.distance, tree.queue, tree.queue_key
+    goal, length, queued, reached, visited = _NONE, np.inf, 0, 0, 0
+    row, here, own_net, used = source, 0.0, _least_net(matching, source), _NONE
     while True:
-        by_column, by_row = columns.nearest[nearest_block], rows.queue_key[0] if queued else np.inf
-        if length <= min(by_column, by_row) + tolerance:
+        if tree.visit[row] != search:
+            tree.visit[row], tree.entered_by[row] = search, used
+            visited += 1
+            for edge in range(matching.first[row], matching.first[row + 1]):
+                column, reduced = matching.column[edge], _net(matching, edge) - own_net
+                there = here + max(reduced, 0.0)
+                if there < min(distance[column], length) and reduced >= -tolerance:
+                    if distance[column] == np.inf:
+                        tree.reached[reached] = column
+                        reached += 1
+                    distance[column], tree.reached_by[column] = there, edge
+                    if matching.free[column]:
+                        goal, length = column, there
+                    else:
+                        queued = push(queue_key, queue, queued, there, column)
+
+        # Go on to the next row that uses this column, or else to the nearest column.
+        used = _NONE if used == _NONE else matching.next_used[used]
+        while used == _NONE and queued:
+            here, column = queue_key[0], queue[0]
+            queued = pop(queue_key, queue, queued)
+            if here == distance[column]:
+                used = matching.first_used[column]
+        here = np.inf if used == _NONE else here
+        is_found = length <= min(here, radius) + tolerance / 4  # among ties, the first free column
+        if is_found or here > radius or tree.is_crowded[matching.column[used]]:
             break
-        if by_row <= by_column + tolerance:  # among ties, this finds a vacancy soonest
-            row = rows.queue[0]
-            block = rows.block[row]
-            profits = market.memo[memo_slot(market, row, block, price)]
-            to_goal = _relax(market, columns, row, rows.offset[row], block, profits)
-            if to_goal < length:
-                length, goal_block = to_goal, block
-            if columns.nearest[block] < by_column:
-                nearest_block = block
-            rows.seen[row] |= 1 << block
-            touched |= 1 << block
-            replace_top(rows.queue_key, rows.queue, queued, _next_block(market, rows, row), row)
-            continue
+        row, own_net = matching.row[used], _net(matching, used)
 
-        column = _pass_nearest(market, columns, nearest_block)
-        nearest_block = _least(columns.nearest)
-        columns.passed[passed], columns.passed_at[passed] = column, by_column
-        passed += 1
-        holding = holdings.first[column]
-        while holding != NONE:
-            row = holdings.row[holding]
-            if rows.search[row] != search:
-                rows.search[row], rows.seen[row] = search, 0
-                rows.column[row], rows.holding[row] = column, holding
-                rows.offset[row] = by_column + (holdings.profit[holding] - market.rent[column])
-                key = _next_block(market, rows, row)
-                queued = push(rows.queue_key, rows.queue, queued, key, row)
-            holding = holdings.next[holding]
-
-    if length == np.inf:
-        return False
-    goal = block_range(market, goal_block)[0]
-    while columns.distance[goal] + columns.is_no_goal[goal] != length:
-        goal += 1
-    _shift(market, rows, columns, source, goal, price)
-    for i in range(passed):
-        market.rent[columns.passed[i]] += max(length - columns.passed_at[i], 0.0)
-        columns.is_passed[columns.passed[i]] = 0.0
-    _forget(market, columns, touched)
-    return True
-
-
-@inner_loop
-def _reach_all(market: Market, columns: ColumnMarks) -> tuple[float, int]:
-    """Start from nobody, whose profits are all zero. Returns the nearest goal and its block."""
-    length, goal_block = np.inf, 0
-    for column in range(len(market.rent)):
-        rent, block = market.rent[column], column // market.block_width
-        columns.distance[column], columns.row[column] = rent, _NOBODY
-        columns.nearest[block] = min(columns.nearest[block], rent)
-        if rent + columns.is_no_goal[column] < length:
-            length, goal_block = rent, block
-    return length, goal_block
+    if is_found:
+        _shift(matching, tree, source, goal)
+    here = min(length, here)
+    for i in range(reached):
+        column = tree.reached[i]
+        if is_found:
+            matching.potential[column] += max(here - distance[column], 0.0)
+        elif distance[column] <= min(here, radius):
+            tree.is_crowded[column] = 1
+        distance[column] = np.inf
+    return visited, here if is_found else np.inf
 
 
 @inlined
-def _forget(market: Market, columns: ColumnMarks, blocks: int) -> None:
-    for block in range(len(columns.nearest)):
-        if blocks >> block & 1:
-            first, last = block_range(market, block)
-            columns.nearest[block], distance = np.inf, columns.distance[first:last]
-            for j in range(len(distance)):
-                distance[j] = np.inf
-
-
-@inlined
-def _next_block(market: Market, rows: RowMarks, row: int) -> float:
-    """Pick the row's most promising block not yet seen. Returns the least distance it can give."""
-    bounds, seen, best, chosen = market.bound[row], rows.seen[row], -np.inf, 0
-    for block in range(len(bounds)):
-        bound = bounds[block]
-        bound = -np.inf if seen >> block & 1 else bound
-        best, chosen = larger(best, bound), block if bound > best else chosen
-    rows.block[row] = chosen
-    return float(rows.offset[row] - best)
-
-
-@inlined
-def _least(values: Floats) -> int:
-    chosen, least = 0, np.inf
-    for i in range(len(values)):
-        least, chosen = smaller(least, values[i]), i if values[i] < least else chosen
-    return chosen
-
-
-@inlined
-def _relax(
-    market: Market, columns: ColumnMarks, row: int, offset: float, block: int, profits: Floats
-) -> float:
-    """Reach a block's columns from a row. Returns the least distance of a goal among them."""
-    first, last = block_range(market, block)
-    rent, is_passed = market.rent[first:last], columns.is_passed[first:last]
-    distance, came_from = columns.distance[first:last], columns.row[first:last]
-    is_no_goal = columns.is_no_goal[first:last]
-    best, nearest, to_goal = -np.inf, np.inf, np.inf
-    for j in range(len(rent)):
-        net, old, old_row = profits[j] - rent[j], distance[j], came_from[j]
-        new = smaller(offset - net + is_passed[j], old)
-        distance[j], came_from[j] = new, row if new < old else old_row
-        best, nearest = larger(best, net), smaller(nearest, new)
-        to_goal = smaller(to_goal, new + is_no_goal[j])
-    market.bound[row, block], columns.nearest[block] = best, nearest
-    return to_goal
-
-
-@inlined
-def _pass_nearest(market: Market, columns: ColumnMarks, block: int) -> int:
-    """Mark the block's nearest column as passed, and return it."""
-    column, last = block_range(market, block)
-    distance, nearest = columns.distance[column:last], np.inf
-    while columns.distance[column] != columns.nearest[block]:
-        column += 1
-    columns.distance[column] = columns.is_passed[column] = np.inf
-    for j in range(len(distance)):
-        nearest = smaller(nearest, distance[j])
-    columns.nearest[block] = nearest
-    return column
-
-
-@inner_loop
-def _shift(
-    market: Market, rows: RowMarks, columns: ColumnMarks, source: int, goal: int, price: float
-) -> None:
+def _shift(matching: Matching, tree: Tree, source: int, goal: int) -> None:
     """Move as many subcarriers as the path allows, each to the next column along it."""
-    holdings, size, column = market.holdings, market.vacancy[goal], goal
-    while columns.row[column] != source:
-        row = columns.row[column]
-        size, column = min(size, holdings.size[rows.holding[row]]), rows.column[row]
-    if source == _NOBODY:
-        market.vacancy[column] += size
-    else:
-        size = min(size, market.waiting[source])
-        market.waiting[source] -= size
-    market.vacancy[goal] -= size
-    columns.is_no_goal[goal] = 0.0 if market.vacancy[goal] else np.inf
-
-    column = goal
-    while columns.row[column] != _NOBODY:
-        row = columns.row[column]
-        if row != source:
-            holdings.size[rows.holding[row]] -= size
-            drop_empty(holdings, rows.column[row])
-        hold(
-            holdings,
-            row,
-            column,
-            size,
-            profit_of(market, row, column, price),
-            market.tariff.rows.size[row] == size,
-        )
-        if row == source:
-            break
-        column = rows.column[row]
+    size, edge = min(matching.free[goal], matching.unmatched[source]), tree.reached_by[goal]
+    while matching.row[edge] != source:
+        left = tree.entered_by[matching.row[edge]]
+        size, edge = min(size, matching.load[left]), tree.reached_by[matching.column[left]]
+    edge = tree.reached_by[goal]
+    while matching.row[edge] != source:
+        left = tree.entered_by[matching.row[edge]]
+        _change_load(matching, edge, size)
+        _change_load(matching, left, -size)
+        edge = tree.reached_by[matching.column[left]]
+    _change_load(matching, edge, size)

@@ -1,14 +1,14 @@
 """Make the line engine's flow optimal, by Bellman-Ford and cancelling the cycles that it finds.
 
-Every node has a value: what a path at that level costs in power and in rent for its column.
-Every row has a surplus. The flow is optimal when values exist such that
+Nodes and rows have potentials. A node's is what a path at its level costs, in power and in its
+column's potential. The flow is optimal when potentials exist such that
 
-- along a segment with ``c`` paths above it, value rises at a slope between the ``c``-th and the
+- along a segment with ``c`` paths above it, the nodes' rise at a slope between the ``c``-th and the
   next weight, and
-- each row's surplus is price·bits − value at its loaded nodes, and no less at its other nodes.
+- each row's is price·bits less the node's at its loaded nodes, and no less at its other nodes.
 
-Sweeps raise values and lower surpluses towards that, noting what forced each change. If those
-causes form a cycle, moving a path around it saves power.
+Sweeps raise those of nodes and lower those of rows towards that, noting the predecessor that forced
+each change. If predecessors form a cycle, moving a path around it saves power.
 """
 
 from typing import NamedTuple
@@ -17,10 +17,12 @@ import numpy as np
 
 from pairload.model.arrays import Bools, Floats, Ints
 from pairload.solver.engines.contract import ROUNDING, filled, filled_indices, indices
-from pairload.solver.runtime.jit import compiled, inlined, inner_loop
+from pairload.solver.runtime.marks import compiled, inlined, inner_loop, larger
 
-_NO_CAUSE = -1
-_PLAIN_SWEEPS, _SHORT_LINE = 4, 200  # below either, following the causes costs more than it saves
+_NONE = -1
+# Following the predecessors saves sweeps, but costs more than that before so many of them, or on a
+# line of fewer nodes.
+_PLAIN_SWEEPS, _SHORT_LINE = 4, 200
 
 
 class Line(NamedTuple):
@@ -38,29 +40,29 @@ class Flow(NamedTuple):
     """The changing part. Vertices are numbered nodes first, then rows."""
 
     load: Ints  # [node]: the paths at it
-    idle: Ints  # [row]: its silent subcarriers, which sit at the origin
+    silent: Ints  # [row]: its silent subcarriers, which sit at the origin
     above: Ints  # [node]: the paths at or above it
-    least_rise: Floats  # [node]: in value, along the segment below it
+    least_rise: Floats  # [node]: in potential, along the segment below it
     most_rise: Floats
-    value: Floats  # [node]
-    surplus: Floats  # [row]
-    cause: Ints  # [vertex]: the vertex that last forced a change
+    potential: Floats  # [node]
+    row_potential: Floats  # [row]
+    predecessor: Ints  # [vertex]: the vertex that last forced a change
     visit: Ints  # [vertex]: scratch for finding cycles
 
 
 @compiled
-def new_flow(nodes: int, idle: Ints, surplus: Floats) -> Flow:
+def new_flow(nodes: int, silent: Ints, row_potential: Floats) -> Flow:
     """A flow with no paths. Its counts are yet to be set."""
     return Flow(
         filled_indices(nodes, 0),
-        idle,
+        silent,
         indices(nodes),
         np.empty(nodes),
         np.empty(nodes),
         filled(nodes, 0.0),
-        surplus,
-        indices(nodes + len(idle)),
-        indices(nodes + len(idle)),
+        row_potential,
+        indices(nodes + len(silent)),
+        indices(nodes + len(silent)),
     )
 
 
@@ -83,78 +85,85 @@ def cancel_all(line: Line, flow: Flow, price: float, top_bits: float, stop: Bool
     while not stop[0] and _sweep(line, flow, price, tolerance):
         sweeps += 1
         if sweeps == 1:
-            continue  # it only set the surpluses
+            continue  # it only set the rows' potentials
         found, cancelled = _cancel_cycles(line, flow, price, tolerance)
         if found and not cancelled:
             tolerance *= 2  # the cycles were made by rounding; this also bounds the loop
-        if cancelled and flow.value[0] > scale:
-            _restart(flow, 0.0)  # values that have drifted this far would hide small savings
-        elif sweeps > _PLAIN_SWEEPS and len(flow.value) > _SHORT_LINE:
-            _follow_causes(line, flow, price)
+        if cancelled and flow.potential[0] > scale:
+            _restart(flow, 0.0)  # potentials that have drifted this far would hide small savings
+        elif sweeps > _PLAIN_SWEEPS and len(flow.potential) > _SHORT_LINE:
+            _follow_predecessors(line, flow, price)
 
 
 @inlined
 def _restart(flow: Flow, most: float) -> None:
-    """Forget all causes, but keep the values up to ``most``."""
-    origin = flow.value[0]
-    for node in range(len(flow.value)):
-        flow.value[node] = min(flow.value[node] - origin, most)
-    for row in range(len(flow.surplus)):
-        flow.surplus[row] = 0.0 if flow.idle[row] else np.inf
-    for vertex in range(len(flow.cause)):
-        flow.cause[vertex] = _NO_CAUSE
+    """Forget all predecessors, but keep the nodes' potentials up to ``most``."""
+    origin = flow.potential[0]
+    for node in range(len(flow.potential)):
+        flow.potential[node] = min(flow.potential[node] - origin, most)
+    for row in range(len(flow.row_potential)):
+        flow.row_potential[row] = 0.0 if flow.silent[row] else np.inf
+    for vertex in range(len(flow.predecessor)):
+        flow.predecessor[vertex] = _NONE
 
 
 @inlined
 def _sweep(line: Line, flow: Flow, price: float, tolerance: float) -> bool:
-    """Relax every arc, up the line and down again. Returns whether any surplus fell."""
-    value, surplus, cause, nodes = flow.value, flow.surplus, flow.cause, len(flow.value)
+    """Relax every arc, up the line and down again. Returns whether any row's potential fell.
+
+    A gain within the tolerance leaves the predecessor alone. Between equal weights a segment's two
+    arcs are equally long, so rounding could else put a cycle of no cost in the way of a real one.
+    """
+    potential, row_potential, predecessor = flow.potential, flow.row_potential, flow.predecessor
+    nodes = len(potential)
     changed = False
     for node in range(1, nodes):
-        forced = value[node - 1] + flow.least_rise[node]
-        if forced > value[node] and cause[node - 1] != node:
-            value[node], cause[node] = forced, node - 1
+        forced = potential[node - 1] + flow.least_rise[node]
+        if forced > potential[node] + tolerance:
+            predecessor[node] = node - 1
+        potential[node] = larger(potential[node], forced)
         changed |= _relax_row(line, flow, node, price, tolerance)
     for node in range(nodes - 1, 0, -1):
         changed |= _relax_row(line, flow, node, price, tolerance)
-        forced = value[node] - flow.most_rise[node]
-        if forced > value[node - 1] and cause[node] != node - 1:
-            value[node - 1], cause[node - 1] = forced, node
-    for row in range(len(surplus)):
-        if -surplus[row] > value[0] + tolerance:
-            value[0], cause[0], changed = -surplus[row], nodes + row, True
-    for row in range(len(surplus)):
-        if flow.idle[row] and -value[0] < surplus[row] - tolerance:
-            surplus[row], cause[nodes + row], changed = -value[0], 0, True
+        forced = potential[node] - flow.most_rise[node]
+        if forced > potential[node - 1] + tolerance:
+            predecessor[node - 1] = node
+        potential[node - 1] = larger(potential[node - 1], forced)
+    for row in range(len(row_potential)):
+        if -row_potential[row] > potential[0] + tolerance:
+            potential[0], predecessor[0], changed = -row_potential[row], nodes + row, True
+    for row in range(len(row_potential)):
+        if flow.silent[row] and -potential[0] < row_potential[row] - tolerance:
+            row_potential[row], predecessor[nodes + row], changed = -potential[0], 0, True
     return changed
 
 
 @inlined
 def _relax_row(line: Line, flow: Flow, node: int, price: float, tolerance: float) -> bool:
-    row, vertex = line.row[node], len(flow.value) + line.row[node]
+    row, vertex = line.row[node], len(flow.potential) + line.row[node]
     earned = price * line.bits[node]
-    shortfall = earned - flow.value[node] - flow.surplus[row]
+    shortfall = earned - flow.potential[node] - flow.row_potential[row]
     if shortfall > tolerance:
-        flow.value[node], flow.cause[node] = earned - flow.surplus[row], vertex
+        flow.potential[node], flow.predecessor[node] = earned - flow.row_potential[row], vertex
     elif shortfall < -tolerance and flow.load[node]:
-        flow.surplus[row], flow.cause[vertex] = earned - flow.value[node], node
+        flow.row_potential[row], flow.predecessor[vertex] = earned - flow.potential[node], node
         return True
     return False
 
 
 @inlined
 def _cancel_cycles(line: Line, flow: Flow, price: float, tolerance: float) -> tuple[int, int]:
-    """Cancel every cycle of causes. Returns how many there were, and how many saved power."""
-    cause, visit = flow.cause, flow.visit
+    """Cancel every cycle of predecessors. Returns how many there were, and how many saved power."""
+    predecessor, visit = flow.predecessor, flow.visit
     for vertex in range(len(visit)):
         visit[vertex] = 0
     found, cancelled = 0, 0
-    for start in range(len(flow.value), len(visit)):  # every cycle passes through a row
+    for start in range(len(flow.potential), len(visit)):  # every cycle passes through a row
         vertex = start
-        while vertex != _NO_CAUSE and visit[vertex] == 0:
+        while vertex != _NONE and visit[vertex] == 0:
             visit[vertex] = start
-            vertex = cause[vertex]
-        if vertex == _NO_CAUSE or visit[vertex] != start:
+            vertex = predecessor[vertex]
+        if vertex == _NONE or visit[vertex] != start:
             continue
         found += 1
         moved = False
@@ -162,82 +171,81 @@ def _cancel_cycles(line: Line, flow: Flow, price: float, tolerance: float) -> tu
             _move_around(line, flow, vertex)
             moved = True
         cancelled += moved
-        while cause[vertex] != _NO_CAUSE:
-            cause[vertex], vertex = _NO_CAUSE, cause[vertex]
+        while predecessor[vertex] != _NONE:
+            predecessor[vertex], vertex = _NONE, predecessor[vertex]
     return found, cancelled
 
 
 @inner_loop
-def _follow_causes(line: Line, flow: Flow, price: float) -> None:
-    """Pass every change on along the chains of causes, which must form no cycle.
+def _follow_predecessors(line: Line, flow: Flow, price: float) -> None:
+    """Pass every change on along the chains of predecessors, which must form no cycle.
 
     Where two modes share a range of rows, a chain zigzags between the two, and sweeps alone would
     advance by one link each: thousands of sweeps on a wide link.
     """
-    value, surplus, cause, heir, nodes = (
-        flow.value,
-        flow.surplus,
-        flow.cause,
-        flow.visit,
-        len(flow.value),
-    )
-    for vertex in range(len(heir)):
-        heir[vertex] = _NO_CAUSE
-    for start in range(nodes, len(heir)):
+    potential, row_potential, predecessor = flow.potential, flow.row_potential, flow.predecessor
+    successor, nodes = flow.visit, len(flow.potential)
+    for vertex in range(len(successor)):
+        successor[vertex] = _NONE
+    for start in range(nodes, len(successor)):
         vertex, below = start, start
-        while heir[vertex] == _NO_CAUSE and cause[vertex] != _NO_CAUSE:
-            heir[vertex], below, vertex = below, vertex, cause[vertex]
+        while successor[vertex] == _NONE and predecessor[vertex] != _NONE:
+            successor[vertex], below, vertex = below, vertex, predecessor[vertex]
         while vertex != start:  # back down from the root, or from a vertex that is up to date
             if below >= nodes:
                 row = below - nodes
-                surplus[row] = min(surplus[row], price * line.bits[vertex] - value[vertex])
+                row_potential[row] = min(
+                    row_potential[row], price * line.bits[vertex] - potential[vertex]
+                )
             elif vertex >= nodes:
-                value[below] = max(value[below], price * line.bits[below] - surplus[vertex - nodes])
+                potential[below] = max(
+                    potential[below], price * line.bits[below] - row_potential[vertex - nodes]
+                )
             elif vertex < below:
-                value[below] = max(value[below], value[vertex] + flow.least_rise[below])
+                potential[below] = max(potential[below], potential[vertex] + flow.least_rise[below])
             else:
-                value[below] = max(value[below], value[vertex] - flow.most_rise[vertex])
-            vertex, below = below, heir[below]
+                potential[below] = max(potential[below], potential[vertex] - flow.most_rise[vertex])
+            vertex, below = below, successor[below]
 
 
 @inlined
 def _cycle_cost(line: Line, flow: Flow, first: int, price: float) -> float:
     """The change in power − price·bits if one more path went around the cycle."""
-    nodes, vertex = len(flow.value), first
+    nodes, vertex = len(flow.potential), first
     power, bits = 0.0, 0.0
     while True:
-        cause = flow.cause[vertex]
+        predecessor = flow.predecessor[vertex]
         if vertex >= nodes:  # the row leaves a node
-            if (flow.load[cause] if cause else flow.idle[vertex - nodes]) == 0:
+            if (flow.load[predecessor] if predecessor else flow.silent[vertex - nodes]) == 0:
                 return np.inf
-            bits -= line.bits[cause]
-        elif cause >= nodes:  # the row enters one
+            bits -= line.bits[predecessor]
+        elif predecessor >= nodes:  # the row enters one
             bits += line.bits[vertex]
-        elif cause > vertex:
-            power += flow.most_rise[cause]
+        elif predecessor > vertex:
+            power += flow.most_rise[predecessor]
         elif flow.above[vertex] == 0:
             return np.inf
         else:
             power -= flow.least_rise[vertex]
-        vertex = cause
+        vertex = predecessor
         if vertex == first:
             return power - price * bits
 
 
 @inlined
 def _move_around(line: Line, flow: Flow, first: int) -> None:
-    nodes, vertex = len(flow.value), first
+    nodes, vertex = len(flow.potential), first
     while True:
-        cause = flow.cause[vertex]
+        predecessor = flow.predecessor[vertex]
         if vertex >= nodes:
-            _add_path(flow, vertex - nodes, cause, -1)
-        elif cause >= nodes:
-            _add_path(flow, cause - nodes, vertex, 1)
-        elif cause > vertex:
-            count_paths(line, flow, cause, flow.above[cause] + 1)
+            _add_path(flow, vertex - nodes, predecessor, -1)
+        elif predecessor >= nodes:
+            _add_path(flow, predecessor - nodes, vertex, 1)
+        elif predecessor > vertex:
+            count_paths(line, flow, predecessor, flow.above[predecessor] + 1)
         else:
             count_paths(line, flow, vertex, flow.above[vertex] - 1)
-        vertex = cause
+        vertex = predecessor
         if vertex == first:
             return
 
@@ -247,4 +255,4 @@ def _add_path(flow: Flow, row: int, node: int, change: int) -> None:
     if node:
         flow.load[node] += change
     else:
-        flow.idle[row] += change
+        flow.silent[row] += change

@@ -1,9 +1,13 @@
-"""The engine for costs level(row, mode) × weight(column): amplify-and-forward with one node fixed.
+"""The best allocation at one price where a path costs level(row, mode) × weight(column).
 
-Once each row has a mode, the highest level takes the lightest column, so no pairing is searched.
-All levels lie as nodes on one line, above an origin that stands for silence. If ``c`` paths lie
-at or above a node, the segment below it costs its length times the sum of the ``c`` lightest
-weights. That is a flow with convex costs, which ``cycles`` improves until it is optimal.
+That is a relay with one node's power fixed. Once each row has a mode, the highest level takes the
+lightest column, so no pairing is searched. All levels lie as nodes on one line, above an origin
+that stands for silence. If ``c`` paths lie at or above a node, the segment below it costs its
+length times the sum of the ``c`` lightest weights.
+
+That is a flow with convex costs, which we improve by Klein's cycle cancelling, with cycles found by
+Bellman-Ford. We depart from the textbook by sweeping along the line, by working on a shortlist of
+nodes, and by starting from the flow of every second subcarrier.
 """
 
 import math
@@ -11,10 +15,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pairload.model import physics
 from pairload.model.arrays import Bools, Floats, Ints
-from pairload.model.limits import EDGE
 from pairload.solver.engines.contract import (
-    Classes,
     Point,
     add_exactly,
     empty_paths,
@@ -22,32 +25,30 @@ from pairload.solver.engines.contract import (
     filled_indices,
     first_paths,
     indices,
-    potentials,
     put_path,
+    rising_order,
     total,
 )
 from pairload.solver.engines.line.cycles import Flow, Line, cancel_all, count_paths, new_flow
 from pairload.solver.engines.line.shortlist import cancel_by_shortlist
-from pairload.solver.runtime.jit import compiled, inlined, inner_loop
+from pairload.solver.engines.problem import Problem, typical_step
+from pairload.solver.runtime.marks import compiled, inlined, inner_loop
 
-_SHORT = 3  # nodes for each row; a longer line is settled on a shortlist
+_SHORT = 3  # nodes for each row; on a shorter line, a shortlist saves less than it costs
 
 
 class LineEngine(NamedTuple):
     """Rows are the fixed node's subcarriers, and columns the budgeted node's."""
 
-    bits: Ints
-    row_size: Ints
-    column_size: Ints
+    problem: Problem
     column_weight: Floats
-    column_reach: Floats
     node_of: Ints  # [row · modes + mode]; 0 where the row cannot reach the mode
     line: Line
     flow: Flow
 
     def first_price(self, limit: float, price: float) -> float:
         """Bisect for the price at which the heuristic spends the limit."""
-        low, high = price / 8, limit
+        low, high = price / 8, limit / typical_step(self.problem.rule.bits)
         for _ in range(5):
             price = math.sqrt(low) * math.sqrt(high)
             low, high = (price, high) if _guess(self, price, 0) <= limit else (low, price)
@@ -55,146 +56,124 @@ class LineEngine(NamedTuple):
 
     def inherit(self, coarse: "LineEngine") -> None:
         """Give each subcarrier the mode of its coarse neighbour, then shed what does not fit."""
-        modes, flow = len(self.bits), self.flow
+        modes, flow, row_size = len(self.problem.thresholds), self.flow, self.problem.rows.size
         row = 0
-        for coarse_row in range(len(coarse.row_size)):
+        for coarse_row in range(len(coarse.flow.silent)):
             for mode in range(modes - 1, -1, -1):
-                heirs = 2 * coarse.flow.idle[coarse_row]
+                count = 2 * coarse.flow.silent[coarse_row]
                 if mode > 0:
-                    heirs = 2 * coarse.flow.load[coarse.node_of[coarse_row * modes + mode]]
-                while heirs > 0 and row < len(self.row_size):
-                    size = min(heirs, flow.idle[row])
+                    count = 2 * coarse.flow.load[coarse.node_of[coarse_row * modes + mode]]
+                while count > 0 and row < len(row_size):
+                    size = min(count, flow.silent[row])
                     flow.load[self.node_of[row * modes + mode]] += size
-                    flow.idle[row] -= size
-                    heirs -= size
-                    row += flow.idle[row] == 0
-        _shed_overload(self.line, flow, self.row_size)
-        _interpolate(self.line.level, flow.value, coarse.line.level, coarse.flow.value)
+                    flow.silent[row] -= size
+                    count -= size
+                    row += flow.silent[row] == 0
+        _shed_overload(self.line, flow, row_size)
+        _interpolate(self.line.level, flow.potential, coarse.line.level, coarse.flow.potential)
 
     def settle(self, price: float, stop: Bools) -> Point:
-        line, flow, top_bits = self.line, self.flow, float(self.bits[-1])
+        line, flow, bits = self.line, self.flow, self.problem.rule.bits
         if len(line.level) > 1 and flow.above[1] == 0:
             _guess(self, price, 1)
-            _shed_overload(line, flow, self.row_size)
-        if len(line.level) > _SHORT * len(self.row_size) + 32:
-            cancel_by_shortlist(line, flow, price, top_bits, stop)
+            _shed_overload(line, flow, self.problem.rows.size)
+        if len(line.level) > _SHORT * len(flow.silent) + 32:
+            cancel_by_shortlist(line, flow, price, bits, stop)
         else:
-            cancel_all(line, flow, price, top_bits, stop)
+            cancel_all(line, flow, price, float(bits[-1]), stop)
         return _paired(self, self.flow.load, price)
 
-    def dearest(self) -> float:
+    def highest_power(self) -> float:
         return float(self.line.level[-1] * self.line.weights[-2])
 
     def potentials(self, price: float) -> tuple[Floats, Floats]:
-        """A used column earns its node's value less its path's power; a row, the rest."""
-        line, flow = self.line, self.flow
-        rows, columns = filled(len(self.row_size), 0.0), filled(len(self.column_size), 0.0)
+        """A used column has its node's potential less its path's power; a row has the rest."""
+        line, flow, column_size = self.line, self.flow, self.problem.columns.size
+        rows, columns = filled(len(flow.silent), 0.0), filled(len(column_size), 0.0)
         column, taken = 0, 0
         for node in range(len(line.level) - 1, 0, -1):
-            value = flow.value[node] - flow.value[0]
-            rows[line.row[node]] = max(rows[line.row[node]], price * line.bits[node] - value)
+            own = flow.potential[node] - flow.potential[0]
+            rows[line.row[node]] = max(rows[line.row[node]], price * line.bits[node] - own)
             while taken < flow.above[node]:
-                columns[column] = max(value - line.level[node] * self.column_weight[column], 0.0)
-                taken += self.column_size[column]
+                columns[column] = max(own - line.level[node] * self.column_weight[column], 0.0)
+                taken += column_size[column]
                 column += 1
         return rows, columns
 
-    def reduced_costs(self, price: float) -> Floats:
-        """A node's best column is the last that lies above it or the first that lies below."""
-        rows, columns = potentials(self, price)
-        line = self.line
-        reduced = filled(len(self.node_of), np.inf).reshape(len(rows), len(self.bits))
-        for row in range(len(rows)):
-            reduced[row, 0] = rows[row]
-        column, taken = 0, 0
-        for node in range(len(line.level) - 1, 0, -1):
-            while taken + self.column_size[column] < self.flow.above[node]:
-                taken += self.column_size[column]
-                column += 1
-            level, row, least = line.level[node], line.row[node], np.inf
-            for near in range(column, min(column + 2, len(columns))):
-                if level <= self.column_reach[near]:
-                    least = min(least, columns[near] + level * self.column_weight[near])
-            reduced[row, line.mode[node]] = rows[row] + least - price * line.bits[node]
-        return reduced
-
-    def pair(self, load: Ints, base: Point, stop: Bools) -> Point:
+    def pair(self, load: Ints, price: float, slack: float, stop: Bools) -> Point:
         line = self.line
         by_node, above = filled_indices(len(line.level), 0), 0
         for node in range(len(line.level) - 1, 0, -1):
-            by_node[node] = load[line.row[node], line.mode[node]]
+            by_node[node] = load[line.mode[node], line.row[node]]
             above += by_node[node]
             if above > line.room[node]:
-                return Point(0, np.inf, base.price, empty_paths(0))
-        return _paired(self, by_node, base.price)
+                return Point(0, np.inf, price, empty_paths(0))
+        return _paired(self, by_node, price)
 
 
 class LineBuilder(NamedTuple):
     """Selects the line engine."""
 
-    bits: Ints
-    thresholds: Floats
     thinning: int = 2  # which ``inherit`` relies on
+    uncompiled_seconds: float = 4e-5
 
-    def build(self, rows: Classes, columns: Classes) -> LineEngine:
-        modes = len(self.bits)
-        level, row, mode = _merged_levels(rows.reach, self.thresholds, columns.reach[0])
+    def build(self, problem: Problem) -> LineEngine:
+        rows, columns, modes = problem.rows, problem.columns, len(problem.thresholds)
+        weight, reach = np.empty(len(columns.size)), np.empty(len(columns.size))
+        weights, rank = filled(total(columns.size) + 2, 0.0), 1
+        for column in range(len(columns.size)):
+            weight[column] = physics.weight(columns.gain[column])
+            reach[column] = physics.reach(columns.gain[column], columns.limit[column])
+            for _ in range(columns.size[column]):
+                weights[rank] = max(weight[column], weights[rank - 1])
+                rank += 1
+
+        level, row, mode = _merged_levels(problem, reach[0])
         node_of, bits = filled_indices(len(rows.size) * modes, 0), np.empty(len(level))
         room, column, accepting = indices(len(level)), 0, 0
         for node in range(len(level) - 1, -1, -1):
             node_of[row[node] * modes + mode[node]] = node
-            bits[node] = self.bits[mode[node]]
-            while column < len(columns.size) and columns.reach[column] >= level[node]:
+            bits[node] = problem.rule.bits[mode[node]]
+            while column < len(columns.size) and reach[column] >= level[node]:
                 accepting += columns.size[column]
                 column += 1
             room[node] = accepting
-
-        weights, rank = filled(total(columns.size) + 2, 0.0), 1
-        for column in range(len(columns.size)):
-            for _ in range(columns.size[column]):
-                weights[rank] = max(columns.weight[column], weights[rank - 1])
-                rank += 1
         line = Line(level, row, mode, bits, room, weights)
         flow = new_flow(len(level), indices(len(rows.size)), np.empty(len(rows.size)))
         _shed_overload(line, flow, rows.size)
-        return LineEngine(
-            self.bits, rows.size, columns.size, columns.weight, columns.reach, node_of, line, flow
-        )
+        return LineEngine(problem, weight, node_of, line, flow)
 
 
 @compiled
-def _merged_levels(snrs: Floats, thresholds: Floats, highest: float) -> tuple[Floats, Ints, Ints]:
+def _merged_levels(problem: Problem, highest: float) -> tuple[Floats, Ints, Ints]:
     """The level, row and mode of every node, rising.
 
-    A level is the SNR that the other hop must deliver. In one mode it rises as the row weakens,
-    so each mode is merged in from the top, which touches only the stretch where modes overlap.
+    A level is the SNR that the other hop must deliver. Each mode is merged in from the top, which
+    touches only the stretch where modes overlap.
     """
-    most = 1 + len(snrs) * (len(thresholds) - 1)
+    rows, scheme = problem.rows, problem.rule.scheme
+    most = 1 + len(rows.size) * (len(problem.thresholds) - 1)
     level, row, mode = np.empty(most), indices(most), indices(most)
     level[0], row[0], mode[0] = 0.0, 0, 0
-    nodes, able = 1, len(snrs)
-    for new_mode in range(1, len(thresholds)):
-        need = thresholds[new_mode]
-        while able > 0 and not (
-            snrs[able - 1] > need * (1 + EDGE) and _level(snrs[able - 1], need) <= highest
-        ):
-            able -= 1
-        old = nodes - 1
-        for new_row in range(able - 1, -1, -1):
-            new_level = _level(snrs[new_row], need)
-            while level[old] > new_level:
-                to = old + new_row + 1
+    nodes, new_level, new_row = 1, np.empty(len(rows.size)), indices(len(rows.size))
+    for new_mode in range(1, len(problem.thresholds)):
+        need, able = problem.thresholds[new_mode], 0
+        for own in range(len(rows.size)):
+            power = rows.limit[own]
+            snr = physics.level(scheme, need, rows.gain[own] * power, rows.direct[own] * power)
+            new_level[able], new_row[able] = snr, own
+            able += snr <= highest and snr < np.inf
+        order, old = rising_order(new_level[:able]), nodes - 1
+        for rank in range(able - 1, -1, -1):
+            new = order[rank]
+            while level[old] > new_level[new]:
+                to = old + rank + 1
                 level[to], row[to], mode[to] = level[old], row[old], mode[old]
                 old -= 1
-            to = old + new_row + 1
-            level[to], row[to], mode[to] = new_level, new_row, new_mode
+            to = old + rank + 1
+            level[to], row[to], mode[to] = new_level[new], new_row[new], new_mode
         nodes += able
     return level[:nodes], row[:nodes], mode[:nodes]
-
-
-@inner_loop
-def _level(snr: float, need: float) -> float:
-    return need * ((1 + snr) / (snr - need))
 
 
 @inner_loop
@@ -217,9 +196,10 @@ def _guess(engine: LineEngine, price: float, paths: int) -> float:
 
     For each pair, it adds ``paths`` to the load of that mode's node.
     """
-    line, modes, rank, power = engine.line, len(engine.bits), 0, 0.0
-    for row in range(len(engine.row_size)):
-        for _ in range(min(engine.row_size[row], line.room[0] - rank)):
+    line, modes, row_size = engine.line, len(engine.problem.thresholds), engine.problem.rows.size
+    rank, power = 0, 0.0
+    for row in range(len(row_size)):
+        for _ in range(min(row_size[row], line.room[0] - rank)):
             rank += 1
             best_node, best = 0, 0.0
             for node in engine.node_of[row * modes + 1 : (row + 1) * modes]:
@@ -236,11 +216,11 @@ def _guess(engine: LineEngine, price: float, paths: int) -> float:
 def _shed_overload(line: Line, flow: Flow, row_size: Ints) -> None:
     """Silence the paths for which no column is left, and count the silent ones."""
     for row in range(len(row_size)):
-        flow.idle[row] = row_size[row]
+        flow.silent[row] = row_size[row]
     above = flow.load[0] = 0
     for node in range(len(line.level) - 1, 0, -1):
         flow.load[node] = min(flow.load[node], line.room[node] - above)
-        flow.idle[line.row[node]] -= flow.load[node]
+        flow.silent[line.row[node]] -= flow.load[node]
         above += flow.load[node]
         count_paths(line, flow, node, above)
 
@@ -257,12 +237,12 @@ def _paired(engine: LineEngine, load: Ints, price: float) -> Point:
         while waiting > 0:
             if spare == 0:
                 column += 1
-                spare = engine.column_size[column]
+                spare = engine.problem.columns.size[column]
             size = min(waiting, spare)
             waiting, spare = waiting - size, spare - size
             put_path(paths, used, line.row[node], column, line.mode[node], size)
             used += 1
-            bits += size * engine.bits[line.mode[node]]
+            bits += size * engine.problem.rule.bits[line.mode[node]]
             cost = line.level[node] * engine.column_weight[column]
             power, lost = add_exactly(power, lost, size * cost)
     return Point(bits, power + lost, price, first_paths(paths, used))

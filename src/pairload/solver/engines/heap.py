@@ -1,10 +1,10 @@
 """A binary heap in two arrays, least key first. The caller keeps its length."""
 
 from pairload.model.arrays import Floats, Ints
-from pairload.solver.runtime.jit import inner_loop
+from pairload.solver.runtime.marks import inlined
 
 
-@inner_loop
+@inlined
 def push(keys: Floats, items: Ints, length: int, key: float, item: int) -> int:
     """Add an item, and return the new length."""
     at = length
@@ -15,8 +15,15 @@ def push(keys: Floats, items: Ints, length: int, key: float, item: int) -> int:
     return length + 1
 
 
-@inner_loop
-def replace_top(keys: Floats, items: Ints, length: int, key: float, item: int) -> None:
+@inlined
+def pop(keys: Floats, items: Ints, length: int) -> int:
+    """Remove the first item, and return the new length."""
+    replace_first(keys, items, length - 1, keys[length - 1], items[length - 1])
+    return length - 1
+
+
+@inlined
+def replace_first(keys: Floats, items: Ints, length: int, key: float, item: int) -> None:
     """Put an item in the place of the first."""
     at = 0
     while 2 * at + 1 < length:

@@ -1,0 +1,87 @@
+"""Turn a method's ``Solution`` into the ``Allocation`` that users get."""
+
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from pairload.model.allocation import Allocation, Status
+from pairload.model.arrays import Ints
+from pairload.model.budgets import as_given
+from pairload.model.costs import Costs, Powers
+from pairload.model.modes import Modes
+from pairload.model.solution import Solution
+
+#: An allocation's fields for a flat batch, with ``proven`` and ``failed_check`` for its status.
+Fields: TypeAlias = dict[str, Any]
+
+_STATUS_BY_PROOF = np.array([Status.FEASIBLE, Status.OPTIMAL], dtype=object)
+
+
+def rate_fields(costs: Costs, solution: Solution, powers: Powers | None = None) -> Fields:
+    """The fields of an answer to a budget."""
+    return fields_of(costs, solution, powers) | {"bound": costs.steps.in_bits(solution.most_bits)}
+
+
+def power_fields(costs: Costs, solution: Solution) -> Fields:
+    """The fields of an answer to a target."""
+    fields = fields_of(costs, solution)
+    return fields | {
+        "bound": np.where(solution.proven, fields["total_power"], solution.least_power)
+    }
+
+
+def fields_of(costs: Costs, solution: Solution, powers: Powers | None = None) -> Fields:
+    """All but the bound and the question. The powers are the least, unless they are given."""
+    pairing, steps, step = solution.pairing, costs.steps, float(costs.steps.size)
+    budgeted, source, relay = costs.transmit(pairing, solution.mode) if powers is None else powers
+    duals = solution.price, solution.hop1_potential, solution.hop2_potential
+    price, first, second = duals if step == 1 else (dual * step for dual in duals)
+    if costs.padding:
+        width = costs.widths[1] - costs.padding
+        pairing, second = _off_the_padding(pairing, width), second[:, :width]
+        relay = None if relay is None else relay[:, :width]
+    return {
+        "pairing": pairing,
+        "bits": steps.bits[solution.mode],
+        "power": budgeted,
+        "source_power": source,
+        "relay_power": relay,
+        "total_bits": steps.in_bits(np.add.reduce(steps.counts[solution.mode], 1)),
+        "total_power": np.add.reduce(budgeted, 1),
+        "price": price,
+        "hop1_potential": first,
+        "hop2_potential": second,
+        "searched": solution.searched,
+        "proven": solution.proven,
+        "failed_check": solution.failed_check,
+    }
+
+
+def allocation_from(flat: Fields, batch: tuple[int, ...], modes: Modes, method: str) -> Allocation:
+    """Give flat fields, which include the question, the batch's axes."""
+    fields: Fields = {"budget": None, "target_bits": None, **flat}
+    del fields["failed_check"]
+    budgets = fields.pop("budget")
+    if modes.mcs_index is not None:
+        mode = np.searchsorted(modes.bits, fields["bits"], side="right")
+        fields["mcs"] = np.append(-1, modes.mcs_index)[mode]
+    fields["status"] = _STATUS_BY_PROOF[fields.pop("proven").view(np.uint8)]
+    for name, values in fields.items():
+        if isinstance(values, np.ndarray) and batch:
+            fields[name] = values.reshape(*batch, *values.shape[1:])
+        elif isinstance(values, np.ndarray):
+            fields[name] = values[0] if values.ndim > 1 else values.item()
+    budget = None if budgets is None else as_given(budgets.reshape(*batch, budgets.shape[1]))
+    return Allocation(method=method, budget=budget, **fields)
+
+
+def _off_the_padding(pairing: Ints, width: int) -> Ints:
+    """Give the paths that end in the padding the real subcarriers that are left, and then −1."""
+    is_spare = (pairing >= width) | (pairing < 0)
+    is_taken = np.zeros((len(pairing), width + 1), np.bool_)
+    np.put_along_axis(is_taken, np.where(is_spare, width, pairing), True, axis=1)
+    free_first = np.argsort(is_taken[:, :width], axis=1, kind="stable")
+    turn = np.cumsum(is_spare, axis=1) - 1
+    offered = np.take_along_axis(free_first, np.clip(turn, 0, width - 1), axis=1)
+    is_left = turn < (~is_taken[:, :width]).sum(axis=1, keepdims=True)
+    return np.where(is_spare, np.where(is_left, offered, -1), pairing)

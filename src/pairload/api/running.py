@@ -1,0 +1,106 @@
+"""Run the solver on a batch within the caller's limits, and warn of what stays unproven."""
+
+import inspect
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, Self, TypeVar
+
+import numpy as np
+
+from pairload.api import batches
+from pairload.api.answers import Fields
+from pairload.model import checks
+from pairload.model.arrays import Bools
+from pairload.model.costs import Costs, Structure
+from pairload.model.errors import InputError, UnprovenWarning
+from pairload.solver.runtime import dispatch
+from pairload.solver.runtime.deadline import StoppingCriteria
+
+Result = TypeVar("Result")
+
+DEFAULT_TIME_LIMIT = 10.0
+#: Fractional modes leave gaps of many steps, which take long to close and are worth little.
+FRACTIONAL_TOLERANCE = 1e-3
+
+#: Up to these widths a solve ends within a blink, so it needs no thread to keep Ctrl-C working.
+_QUICK_WIDTH = {Structure.SORTED: 2**18, Structure.LINE: 2**11, Structure.GENERAL: 2**7}
+
+
+@dataclass(frozen=True)
+class Run:
+    """The checked values of ``time_limit``, ``tolerance`` and ``workers``."""
+
+    seconds: float
+    tolerance: float
+    workers: int | None
+
+    @classmethod
+    def checked(
+        cls, costs: Costs, time_limit: float, tolerance: float | None, workers: int | None
+    ) -> Self:
+        """With the default tolerance for these modes."""
+        if type(time_limit) is not float or not time_limit >= 0:
+            time_limit = checks.amount("time_limit", time_limit)
+        if tolerance is None:
+            tolerance = 0.0 if costs.steps.are_whole else FRACTIONAL_TOLERANCE
+        elif (tolerance := checks.amount("tolerance", tolerance)) > 1:
+            raise InputError(f"tolerance must be a share of at most 1, but it is {tolerance:g}")
+        return cls(
+            time_limit, tolerance, None if workers is None else batches.thread_count(workers)
+        )
+
+    def attempt(
+        self, work: Callable[[StoppingCriteria], Result], problems: int, stop: Bools
+    ) -> Result:
+        """Run ``work``, afresh and with all its time if it turns out to need compiling."""
+        return dispatch.restarting(
+            lambda: work(StoppingCriteria.each(problems, self.seconds, self.tolerance, stop))
+        )
+
+    def solve(
+        self, costs: Costs, solve: Callable[[Costs, slice, StoppingCriteria], Fields]
+    ) -> Fields:
+        """Solve a flat batch in parts, on as many threads as are worth it."""
+
+        def solve_part(some: Costs, part: slice, stop: Bools) -> Fields:
+            return self.attempt(lambda criteria: solve(some, part, criteria), some.problems, stop)
+
+        is_quick = costs.problems <= 1 and max(costs.widths) <= _QUICK_WIDTH[costs.structure]
+        return batches.solve_in_parts(
+            costs, solve_part, 0 if is_quick else batches.thread_count(self.workers)
+        )
+
+    def warn(
+        self,
+        proven: Bools,
+        failed_check: Any,
+        gap: Callable[[], tuple[Any, Any]],
+        things: str = "answers",
+    ) -> None:
+        """``gap`` gives each answer's distance from its bound, and that bound."""
+        if proven.all():
+            return
+        distance, bound = gap()
+        is_open = ~proven & (failed_check | (distance > self.tolerance * bound))
+        if count := np.count_nonzero(is_open):
+            which = (
+                "the answer is" if is_open.size == 1 else f"{count} of {is_open.size} {things} are"
+            )
+            why = f"the search did not fit in the time limit of {self.seconds:g} s"
+            if np.any(failed_check):
+                why = "a proof failed the solver's own check, so please report this input"
+            warnings.warn(
+                f"{which} valid but not proven optimal: {why}; "
+                "the bound says how much could be left to gain",
+                UnprovenWarning,
+                stacklevel=_callers_level(),
+            )
+
+
+def _callers_level() -> int:
+    """The ``stacklevel`` at which a warning from our caller points at the user's line."""
+    frame, level = inspect.currentframe(), 0
+    while frame and frame.f_globals.get("__name__", "").startswith("pairload.api."):
+        frame, level = frame.f_back, level + 1
+    return level

@@ -1,0 +1,96 @@
+"""Write an engine's answer, which is among classes, in terms of the link's own subcarriers."""
+
+from pairload.model.arrays import Floats, Ints
+from pairload.model.limits import POWER_TOLERANCE
+from pairload.model.solution import Solution
+from pairload.solver.closing.gap import Gap, Progress, is_closed, opening
+from pairload.solver.engines.contract import Paths, filled_indices, indices
+from pairload.solver.engines.problem import Problem
+from pairload.solver.runtime.marks import compiled, inner_loop
+from pairload.solver.search import Goal, Problems
+
+
+@compiled
+def write_potentials(
+    answers: Solution,
+    problems: Problems,
+    index: int,
+    problem: Problem,
+    rows: Floats,
+    columns: Floats,
+    extra: float,
+    price: float,
+) -> None:
+    """Turn potentials from power into steps, after adding ``extra`` to the rows'."""
+    by_row, by_column = answers.hop1_potential[index], answers.hop2_potential[index]
+    if problems.is_swapped[index]:
+        by_row, by_column = by_column, by_row
+    _spread(rows, extra, price, problem.rows.size, problems.rows.order[index], by_row)
+    _spread(columns, 0.0, price, problem.columns.size, problems.columns.order[index], by_column)
+
+
+@compiled
+def write_progress(
+    answers: Solution,
+    problems: Problems,
+    index: int,
+    problem: Problem,
+    gap: Gap,
+    goal: Goal,
+    progress: Progress,
+    is_valid: bool,
+) -> None:
+    """Write the bound and the best point, or silence if that is not valid."""
+    answers.most_bits[index], answers.least_power[index] = progress.most_bits, progress.least_power
+    answers.proven[index], answers.searched[index] = is_closed(progress, goal, 0.0), False
+    if gap.reduced.size:
+        dual = opening(gap.lower, gap.upper, gap.price, problem.rule.bits[-1], goal)
+        answers.searched[index] = progress.most_bits < dual.most_bits or (
+            progress.least_power > dual.least_power * (1 + POWER_TOLERANCE)
+        )
+
+    paths, hop1, hop2 = (
+        progress.best.paths,
+        problems.rows.order[index],
+        problems.columns.order[index],
+    )
+    next1, next2 = _starts(problem.rows.size), _starts(problem.columns.size)
+    if problems.is_swapped[index]:
+        paths = Paths(paths.column, paths.row, paths.mode, paths.size)
+        hop1, hop2, next1, next2 = hop2, hop1, next2, next1
+    pairing, mode, taken = answers.pairing[index], answers.mode[index], filled_indices(len(hop2), 0)
+    for m in range(len(hop1)):
+        pairing[m], mode[m] = -1, 0
+    for i in range(len(paths.size) if is_valid else 0):
+        for _ in range(paths.size[i]):
+            m, n = hop1[next1[paths.row[i]]], hop2[next2[paths.column[i]]]
+            pairing[m], mode[m], taken[n] = n, paths.mode[i], 1
+            next1[paths.row[i]] += 1
+            next2[paths.column[i]] += 1
+    n = 0
+    for m in range(len(hop1)):  # the silent are paired in order
+        while n < len(hop2) and taken[n]:
+            n += 1
+        if pairing[m] < 0 and n < len(hop2):
+            pairing[m], taken[n] = n, 1
+
+
+@inner_loop
+def _spread(
+    values: Floats, extra: float, unit: float, sizes: Ints, order: Ints, out: Floats
+) -> None:
+    """Give every subcarrier the value of its class."""
+    place = 0
+    for index in range(len(sizes)):
+        for _ in range(min(sizes[index], len(order) - place)):
+            out[order[place]] = (values[index] + extra) / unit
+            place += 1
+
+
+@compiled
+def _starts(sizes: Ints) -> Ints:
+    starts, place = indices(len(sizes)), 0
+    for index in range(len(sizes)):
+        starts[index] = place
+        place += sizes[index]
+    return starts
