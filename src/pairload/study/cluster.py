@@ -8,7 +8,7 @@ from pairload.model.errors import InputError
 from pairload.study.chunks import Chunk, Sums, run_chunk
 
 _CONNECT_SECONDS = 10
-_AHEAD = 4  # chunks in flight for each thread of the cluster
+_CHUNKS_PER_THREAD = 4  # chunks in flight for each thread of the cluster
 
 
 def run_on_cluster(
@@ -22,14 +22,14 @@ def run_on_cluster(
         raise InputError(f"no Dask scheduler answers at {address}: {error}") from None
     with client:
         running = distributed.as_completed(loop=client.loop)
-        flying: dict[str, Chunk] = {}
+        pending: dict[str, Chunk] = {}
         while True:
-            room = _AHEAD * max(sum(client.nthreads().values()), 1) - len(flying)
+            room = _CHUNKS_PER_THREAD * max(sum(client.nthreads().values()), 1) - len(pending)
             for chunk in islice(chunks, max(room, 0)):
                 future = client.submit(run_chunk, chunk, pure=False)
-                flying[future.key] = chunk
+                pending[future.key] = chunk
                 running.add(future)
-            if not flying:
+            if not pending:
                 return
             for future in running.next_batch():
-                finish(flying.pop(future.key), future.result())
+                finish(pending.pop(future.key), future.result())

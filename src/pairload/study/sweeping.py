@@ -73,25 +73,25 @@ def sweep(
     if workers is not None and scheduler is not None:
         raise InputError("workers and scheduler must not both be given: a cluster has its own")
     threads, plan = batches.thread_count(workers), Plan(read_study(study))
-    ledger = _Ledger(plan, None if out is None else folder.Folder(out, plan.study), progress)
+    totals = _Totals(plan, None if out is None else folder.Folder(out, plan.study), progress)
     if scheduler is not None:
-        run_on_cluster(scheduler, ledger.unfinished(range(len(plan))), ledger.finish)
+        run_on_cluster(scheduler, totals.unfinished(range(len(plan))), totals.finish)
     else:
 
         def run(index: int, stop: Bools) -> None:
-            for chunk in ledger.unfinished(range(index, index + 1)):
-                ledger.finish(chunk, run_chunk(chunk))
+            for chunk in totals.unfinished(range(index, index + 1)):
+                totals.finish(chunk, run_chunk(chunk))
 
         batches.run_tasks(run, len(plan), threads)
 
-    result = Sweep(rows=ledger.rows(), varied=plan.study.varied, title=plan.study.title)
-    if ledger.folder is not None:
-        access.write_atomically(ledger.folder.path / folder.TABLE, sheets.records_csv(result.rows))
-        style.save(result.plot(), ledger.folder.path / folder.PLOT)
+    result = Sweep(rows=totals.rows(), varied=plan.study.varied, title=plan.study.title)
+    if totals.folder is not None:
+        access.write_atomically(totals.folder.path / folder.TABLE, sheets.records_csv(result.rows))
+        style.save(result.plot(), totals.folder.path / folder.PLOT)
     return result
 
 
-class _Ledger:
+class _Totals:
     """Adds chunks up as they finish, and keeps nothing else of them."""
 
     def __init__(self, plan: Plan, saved: folder.Folder | None, progress: Progress | None) -> None:
