@@ -5,6 +5,7 @@ import itertools
 import math
 import os
 import re
+import sys
 import tomllib
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
@@ -25,11 +26,12 @@ from pairload.study.channels import TDL_PROFILES, rayleigh_gains, tdl_gains
 FORMAT = 1
 
 _MOST_POINTS = 10_000
-_SHARE = re.compile(r"N/([1-9]\d*)")
+_SHARE = re.compile(r"N/([1-9]\d{0,17})", re.IGNORECASE)
 _CHOICES = {
     "relay": by_name.RELAYS,
     "limit": by_name.LIMITS,
     "channel": ("rayleigh", *TDL_PROFILES),
+    "methods": METHODS,
 }
 _OTHER_NAMES = {"n": "subcarriers", "link": "relay", "snr": "snr2_db", "snr_db": "snr2_db"}
 
@@ -86,7 +88,7 @@ class Point:
         if isinstance(self.taps, int):
             return self.taps
         raise InputError(
-            f'taps must be a count, "N/4" or {{powers = [...]}}, but it is {self.taps!r}'
+            f'taps must be a count, "N/4" or {{powers = [...]}}, but it is {self.taps!r:.60}'
         )
 
 
@@ -117,19 +119,29 @@ def read_study(source: PathLike | Mapping[str, Any]) -> Study:
     if not isinstance(source, str | os.PathLike):
         return _checked({key: _plain(value) for key, value in dict(source).items()})
     with access.naming(source):
-        try:
-            content = text.decode(access.read_bytes(source, 2**20), code_page="ascii")
-            return _checked(tomllib.loads(re.sub(r"\r\n?", "\n", content)))
-        except tomllib.TOMLDecodeError as error:
-            raise InputError(f"it is not valid TOML: {error}") from None
+        content = text.decode(access.read_bytes(source, 2**20), code_page="ascii")
+        return _checked(_parsed(content))
+
+
+def _parsed(content: str) -> dict[str, Any]:
+    try:
+        return tomllib.loads(re.sub(r"\r\n?", "\n", content))
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(f"it is not valid TOML: {error}") from None
+    except ValueError:  # from Python's own limit on the digits of an integer
+        raise InputError("it holds a number with thousands of digits, which is too large") from None
+    except RecursionError:
+        raise InputError("its lists or tables are nested too deeply") from None
 
 
 def _checked(given: dict[str, Any]) -> Study:
     defaults = {field.name: field.default for field in fields(Point)}
-    for key in given:
-        _choice(
-            "a key", key, (*defaults, "format", "methods", "trials", "seed", "time_limit", "title")
-        )
+    keys = (*defaults, "format", "methods", "trials", "seed", "time_limit", "title")
+    for key, value in given.items():
+        if key not in keys:
+            raise _unknown("a key", key, keys)
+        if _overflows(value):
+            raise InputError(f"{key} is too large: it holds a number of over 300 digits")
     if given.get("format", FORMAT) != FORMAT:
         raise InputError(
             f"format must be {FORMAT} for this pairload, but it is {given['format']!r}"
@@ -174,10 +186,14 @@ def _axis(name: str, given: Any) -> list[Any]:
 
 
 def _value(name: str, value: Any) -> Any:
-    if name in _CHOICES or name == "methods":
-        return _choice(name, value, _CHOICES.get(name, METHODS))
+    if name in _CHOICES:
+        return _choice(name, value, _CHOICES[name])
     if name in ("subcarriers", "max_bits"):
         return checks.count(name, value)
+    if name == "modes" and isinstance(value, str):
+        return _choice(name, value, by_name.MODE_NAMES)
+    if name == "taps" and isinstance(value, str) and _SHARE.fullmatch(value):
+        return value.upper()
     if name in ("taps", "modes"):
         return value
     if type(value) not in (int, float) or not math.isfinite(value):
@@ -188,15 +204,28 @@ def _value(name: str, value: Any) -> Any:
     return checks.amount(name, value)
 
 
+def _overflows(value: Any) -> bool:
+    """Whether it holds an integer that no float can."""
+    if isinstance(value, dict | list):
+        return any(map(_overflows, value.values() if isinstance(value, dict) else value))
+    return isinstance(value, int) and abs(value) > sys.float_info.max
+
+
 def _choice(what: str, value: Any, allowed: tuple[str, ...]) -> str:
-    if isinstance(value, str) and value in allowed:
-        return value
+    """The choice in its own spelling, so that letter case never makes another study."""
+    for name in allowed:
+        if isinstance(value, str) and value.lower() == name.lower():
+            return name
+    raise _unknown(what, value, allowed)
+
+
+def _unknown(what: str, value: Any, allowed: tuple[str, ...]) -> InputError:
     lowered, typed = {name.lower(): name for name in allowed}, str(value).lower()
     close = difflib.get_close_matches(_OTHER_NAMES.get(typed, typed), lowered, n=1)
     hint = (
         f"did you mean {lowered[close[0]]!r}?" if close else f"the choices are {', '.join(allowed)}"
     )
-    raise InputError(f"{what} cannot be {value!r:.60}; {hint}")
+    return InputError(f"{what} cannot be {value!r:.60}; {hint}")
 
 
 def _plain(value: Any) -> Any:
