@@ -1,6 +1,7 @@
 """Monte Carlo studies that resume, on local threads or a cluster."""
 
 import threading
+import warnings
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
@@ -17,6 +18,7 @@ from pairload.study import folder
 from pairload.study.chunks import Chunk, Plan, Sums, Tally, run_chunk
 from pairload.study.cluster import run_on_cluster
 from pairload.study.settings import Point, read_study
+from pairload.version import __version__
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -47,7 +49,13 @@ class Sweep:
     title: str
 
     def plot(self) -> "Figure":
-        """Mean bits per subcarrier, with 95% confidence bands."""
+        """Draw the mean bits per subcarrier, with 95% confidence bands.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            One varied setting runs along the axis, and the others make the panels.
+        """
         return plot_curves(self.rows, self.varied, self.title)
 
 
@@ -61,11 +69,33 @@ def sweep(
 ) -> Sweep:
     """Run a Monte Carlo study: a TOML file, or a mapping with the same keys.
 
-    With a folder ``out``, the table, the plot and the settings are written there, and the same
-    call resumes after an interruption. It runs on ``workers`` threads, by default one a core, or
-    on the Dask cluster at the address ``scheduler``. The numbers are the same either way.
-    ``progress(done, total)`` is called as trials finish.
+    Parameters
+    ----------
+    study : path or mapping
+        The settings. A list in place of a value makes an axis of the grid.
+    out : path, optional
+        A folder for the table, the plot and the settings. The same call then resumes after an
+        interruption, and warns if another version of pairload has worked there.
+    workers : int, optional
+        Local threads, by default one a core.
+    scheduler : str, optional
+        The address of a Dask cluster to run on instead. The numbers are the same either way.
+    progress : callable, optional
+        ``progress(done, total)`` is called as trials finish.
 
+    Returns
+    -------
+    Sweep
+        A row for each point and method, with mean bits and linear power per subcarrier.
+
+    Raises
+    ------
+    InputError
+        If the study is bad, the folder holds another, or the cluster fails. Finished chunks stay
+        in the folder.
+
+    Examples
+    --------
     >>> rows = sweep({"snr2_db": [0, 20], "trials": 50, "methods": "optimal"}).rows
     >>> [(row["snr2_db"], row["proven"]) for row in rows]
     [(0.0, 50), (20.0, 50)]
@@ -73,7 +103,15 @@ def sweep(
     if workers is not None and scheduler is not None:
         raise InputError("workers and scheduler must not both be given: a cluster has its own")
     threads, plan = batches.thread_count(workers), Plan(read_study(study))
-    totals = _Totals(plan, None if out is None else folder.Folder(out, plan.study), progress)
+    saved = None if out is None else folder.Folder(out, plan.study)
+    if saved is not None and (others := saved.record_version()):
+        warnings.warn(
+            f"{saved.path} holds work of pairload {' and '.join(others)}, and this is "
+            f"{__version__}; its finished chunks are kept, so use a new folder for the numbers of "
+            "one version alone",
+            stacklevel=2,
+        )
+    totals = _Totals(plan, saved, progress)
     if scheduler is not None:
         run_on_cluster(scheduler, totals.unfinished(range(len(plan))), totals.finish)
     else:
@@ -85,9 +123,9 @@ def sweep(
         batches.run_tasks(run, len(plan), threads)
 
     result = Sweep(rows=totals.rows(), varied=plan.study.varied, title=plan.study.title)
-    if totals.folder is not None:
-        access.write_atomically(totals.folder.path / folder.TABLE, sheets.records_csv(result.rows))
-        style.save(result.plot(), totals.folder.path / folder.PLOT)
+    if saved is not None:
+        access.write_atomically(saved.path / folder.TABLE, sheets.records_csv(result.rows))
+        style.save(result.plot(), saved.path / folder.PLOT)
     return result
 
 
@@ -95,7 +133,7 @@ class _Totals:
     """Adds chunks up as they finish, and keeps nothing else of them."""
 
     def __init__(self, plan: Plan, saved: folder.Folder | None, progress: Progress | None) -> None:
-        self.folder, self._plan, self._progress = saved, plan, progress
+        self._folder, self._plan, self._progress = saved, plan, progress
         self._tallies: dict[tuple[int, str], Tally] = defaultdict(Tally)
         self._done, self._lock = 0, threading.Lock()
 
@@ -103,14 +141,14 @@ class _Totals:
         """The chunks that are yet to be run. Those in the folder are counted in on the way."""
         for index in indices:
             chunk = self._plan[index]
-            if self.folder is not None and (sums := self.folder.load(chunk)) is not None:
+            if self._folder is not None and (sums := self._folder.load(chunk)) is not None:
                 self._count(chunk, sums)
             else:
                 yield chunk
 
     def finish(self, chunk: Chunk, sums: Sums) -> None:
-        if self.folder is not None:
-            self.folder.store(chunk, sums)
+        if self._folder is not None:
+            self._folder.store(chunk, sums)
         self._count(chunk, sums)
 
     def rows(self) -> list[dict[str, Any]]:
