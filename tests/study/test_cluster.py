@@ -1,32 +1,236 @@
 """Sweeps on a real Dask cluster on this machine."""
 
+import asyncio
+import os
+import pickle
+import socket
+import subprocess
+import sys
+import threading
+import time
+import warnings
+from contextlib import ExitStack, contextmanager
+from functools import partial
+from urllib.parse import urlsplit
+
 import distributed
+import pytest
 
 import pairload as pl
+from pairload.study import cluster as dispatch
 
-STUDY = {
-    "subcarriers": [8, 16],
-    "snr2_db": [5, 15],
-    "modes": "half-duplex",
-    "trials": 2100,
-    "seed": 3,
-}
+# Forty chunks of a method that a new worker need not compile.
+STUDY = {"subcarriers": 8, "snr2_db": [5, 15], "trials": 20_000, "methods": "uniform"}
+TOML = "".join(f"{key} = {value!r}\n" for key, value in STUDY.items())
 
 
-def test_a_cluster_gives_the_same_numbers_even_if_a_worker_dies(tmp_path):
-    study, killed = STUDY | {"trials": 8000}, []
-    expected = pl.sweep(study).rows
-    options = {"host": "127.0.0.1", "dashboard_address": None, "local_directory": str(tmp_path)}
-    with distributed.LocalCluster(n_workers=2, threads_per_worker=1, **options) as cluster:
-        assert pl.sweep(study, scheduler=cluster.scheduler_address).rows == expected
+@pytest.fixture(scope="module")
+def expected():
+    return pl.sweep(STUDY).rows
 
-        def kill_midway(done, total):
-            if done > total / 4 and not killed:
-                killed.append(done < total)
-                cluster.workers[0].process.process._process.kill()
 
-        assert (
-            pl.sweep(study, scheduler=cluster.scheduler_address, progress=kill_midway).rows
-            == expected
-        )
-    assert killed == [True]
+@pytest.fixture(scope="module")
+def cluster(tmp_path_factory):
+    """Two workers that restart when they die. A chunk may kill one, but not two."""
+    with distributed.LocalCluster(
+        n_workers=2,
+        threads_per_worker=1,
+        host="127.0.0.1",
+        dashboard_address="127.0.0.1:0",
+        local_directory=str(tmp_path_factory.mktemp("dask")),
+        scheduler_kwargs={"allowed_failures": 1},
+    ) as running:
+        yield running
+
+
+@pytest.fixture
+def client(cluster):
+    with distributed.Client(cluster, set_as_default=False) as connected:
+        connected.wait_for_workers(2)
+        yield connected
+
+
+@contextmanager
+def dask(role, *arguments, cwd, path=None):
+    """A scheduler or a worker in a process of its own, which looks in ``path`` first."""
+    paths = filter(None, [path, os.environ.get("PYTHONPATH")])
+    command = [sys.executable, "-m", "dask", role, "--host", "127.0.0.1", "--no-dashboard"]
+    with subprocess.Popen(
+        [*command, "--dashboard-address", "127.0.0.1:0", *arguments],
+        cwd=cwd,
+        env=os.environ | {"PYTHONPATH": os.pathsep.join(map(str, paths))},
+        stderr=subprocess.DEVNULL,
+    ) as process:
+        try:
+            yield process
+        finally:
+            process.kill()
+
+
+def other_pairload(tmp_path, source):
+    (tmp_path / "site").mkdir()
+    (tmp_path / "site" / "pairload.py").write_text(source)
+    return tmp_path / "site"
+
+
+def command(tmp_path, address, toml=TOML):
+    """``pairload sweep`` in a process of its own, so that whatever Dask prints is seen too."""
+    (tmp_path / "study.toml").write_text(toml)
+    arguments = "sweep", tmp_path / "study.toml", "--out", tmp_path / "out", "--scheduler", address
+    start = "from pairload import cli, study; study.cluster._ANSWER_SECONDS = 2; cli.main()"
+    return subprocess.Popen(
+        [sys.executable, "-c", start, *arguments], stderr=subprocess.PIPE, text=True
+    )
+
+
+def only_line(process):
+    try:
+        said = process.communicate(timeout=60)[1]
+    finally:
+        process.kill()
+    assert (process.returncode, said.count("\n")) == (2, 1), said
+    return said.strip()
+
+
+def chunks_in(out):
+    return len(list(out.glob("chunks/*.json")))
+
+
+def test_a_cluster_gives_the_same_numbers_even_inside_an_event_loop(cluster):
+    study = {"subcarriers": [8, 16], "modes": "half-duplex", "trials": 2100}
+
+    async def as_in_a_notebook():
+        return pl.sweep(study, scheduler=cluster.scheduler_address)
+
+    assert asyncio.run(as_in_a_notebook()).rows == pl.sweep(study).rows
+
+
+def test_the_numbers_survive_a_worker_that_dies(cluster, client, expected):
+    victims = list(client.run(os.getpid).values())[:1]
+
+    def kill_midway(done, total):
+        if total / 4 < done < total and victims:
+            os.kill(victims.pop(), 9)
+
+    done = pl.sweep(STUDY, scheduler=cluster.scheduler_address, progress=kill_midway)
+    assert done.rows == expected
+    assert not victims
+
+
+@pytest.mark.parametrize(
+    ("source", "fault"),
+    [
+        ("__version__ = '0.0.7'", f"has pairload 0.0.7, but this is {pl.__version__}"),
+        ("raise ModuleNotFoundError('pairload')", "cannot import pairload"),
+    ],
+    ids=["another version", "no package"],
+)
+def test_an_unfit_worker_is_named_whether_it_joins_late_or_early(
+    cluster, client, expected, tmp_path, source, fault
+):
+    address, out, known = cluster.scheduler_address, tmp_path / "out", set(client.nthreads())
+    start = partial(dask, "worker", address, "--no-nanny", cwd=tmp_path)
+    with ExitStack() as processes:
+
+        def join_after_one_chunk(done, total):
+            if done == 1000:
+                processes.enter_context(start(path=other_pairload(tmp_path, source)))
+                client.wait_for_workers(3, timeout=60)
+
+        with pytest.raises(pl.InputError) as late:
+            pl.sweep(STUDY, out, scheduler=address, progress=join_after_one_chunk)
+        (stranger,) = set(client.nthreads()) - known
+        assert f"the worker at {stranger} {fault}" in str(late.value)
+        kept = chunks_in(out)
+        assert only_line(command(tmp_path, address)) == f"pairload: error: {late.value}"
+        assert chunks_in(out) == kept > 0
+        client.retire_workers([stranger])
+    assert pl.sweep(STUDY, out, scheduler=address).rows == expected
+
+
+@pytest.mark.parametrize(
+    ("work", "message"),
+    [
+        (partial(divmod, 1, 0), r"worker at tcp://127\.0\.0\.1:\d+ failed .* ZeroDivisionError"),
+        (partial(os._exit, 1), r"keep dying on a chunk of 8 subcarriers, .* tcp://127\.0\.0\.1"),
+    ],
+    ids=["raises", "kills its workers"],
+)
+def test_a_chunk_that_fails_gets_one_line(
+    cluster, client, expected, tmp_path, monkeypatch, work, message
+):
+    usual = dispatch._packed
+
+    def packed(chunk):
+        return pickle.dumps(work) if (chunk.place, chunk.number) == (1, 19) else usual(chunk)
+
+    monkeypatch.setattr(dispatch, "_packed", packed)
+    with pytest.raises(pl.InputError, match=message) as refusal:
+        pl.sweep(STUDY, tmp_path, scheduler=cluster.scheduler_address)
+    assert "\n" not in str(refusal.value)
+    assert chunks_in(tmp_path) > 0
+    assert pl.sweep(STUDY, tmp_path).rows == expected
+
+
+@pytest.mark.parametrize("end", ["kill", "terminate"])
+def test_a_scheduler_that_dies_gets_one_line_and_chunks_are_kept(tmp_path, end):
+    """The scheduler has no pairload, which it does not need."""
+    found, site = tmp_path / "scheduler.json", other_pairload(tmp_path, "raise ImportError")
+    with (
+        dask("scheduler", "--port=0", "--scheduler-file", found, cwd=tmp_path, path=site) as head,
+        dask("worker", "--scheduler-file", found, "--no-nanny", cwd=tmp_path),
+    ):
+        with distributed.Client(scheduler_file=str(found), set_as_default=False) as client:
+            address = client.scheduler_info()["address"]
+        sweep = command(tmp_path, address, 'trials = 100_000_000\nmethods = "uniform"')
+        while (kept := chunks_in(tmp_path / "out")) < 3 and sweep.poll() is None:
+            time.sleep(0.01)
+        getattr(head, end)()
+        assert f"scheduler at {address} was lost" in only_line(sweep)
+    assert chunks_in(tmp_path / "out") >= kept >= 3
+
+
+def test_a_cluster_without_workers_says_so_and_waits(tmp_path, monkeypatch):
+    monkeypatch.setattr(dispatch, "_IDLE_SECONDS", 0)
+    study, said = {"trials": 5, "methods": "uniform"}, []
+    options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "threads_per_worker": 1}
+    with (
+        distributed.LocalCluster(n_workers=0, local_directory=str(tmp_path), **options) as empty,
+        warnings.catch_warnings(),
+    ):
+
+        def add_a_worker(message, *details):
+            said.append(str(message))
+            empty.scale(1)
+
+        warnings.showwarning = add_a_worker
+        assert pl.sweep(study, scheduler=empty.scheduler_address).rows == pl.sweep(study).rows
+        assert f"the cluster at {empty.scheduler_address} has no workers; waiting" in said
+
+
+def test_a_port_that_is_not_a_schedulers_gets_one_line(cluster, client, tmp_path):
+    with (
+        socket.create_server(("127.0.0.1", 0)) as silent,
+        socket.create_server(("127.0.0.1", 0)) as talker,
+        socket.socket() as closed,
+    ):
+
+        def greet():
+            with talker.accept()[0] as caller:
+                caller.sendall(b"220 a mail server is ready\r\n")
+
+        threading.Thread(target=greet, daemon=True).start()
+        closed.bind(("127.0.0.1", 0))
+        ports = [one.getsockname()[1] for one in (silent, talker, closed)]
+        ports += [urlsplit(url).port for url in (cluster.dashboard_link, min(client.nthreads()))]
+        sweeps = {}
+        for port in ports:
+            (tmp_path / str(port)).mkdir()
+            sweeps[port] = command(tmp_path / str(port), f"tcp://127.0.0.1:{port}")
+        for port, sweep in sweeps.items():
+            assert f"no Dask scheduler answers at tcp://127.0.0.1:{port}" in only_line(sweep)
+
+
+def test_tls_without_certificates_gets_one_line(cluster, tmp_path):
+    address = cluster.scheduler_address.replace("tcp", "tls")
+    assert f"{address} needs TLS certificates" in only_line(command(tmp_path, address))

@@ -1,5 +1,8 @@
 """``pairload sweep``."""
 
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 import click
@@ -21,9 +24,19 @@ def sweep(study: str, out: str, workers: int | None, scheduler: str | None) -> N
     It writes a table, a plot and the settings to the folder. After an interruption, the same
     command goes on where it stopped.
     """
-    with progress_bar() as progress:
+    with progress_bar() as progress, _without_logs():
         done = sweeping.sweep(study, out, workers=workers, scheduler=scheduler, progress=progress)
     shown = (*done.varied, "method", "bits_per_subcarrier", "std_error")
     columns = {name: [row[name] for row in done.rows] for name in shown}
     terminal.print_table(columns, f"see {folder.TABLE}")
     tell(f"wrote {Path(out, folder.TABLE)} and {Path(out, folder.PLOT)}")
+
+
+@contextmanager
+def _without_logs() -> Iterator[None]:
+    """Dask logs tracebacks of the faults that the sweep itself reports in one line."""
+    logging.disable(logging.ERROR)
+    try:
+        yield
+    finally:
+        logging.disable(logging.NOTSET)
