@@ -34,11 +34,26 @@ def rayleigh_gains(
 ) -> Floats:
     """One hop's gains under Rayleigh fading, with taps one sample apart.
 
-    ``taps`` is a count of equally strong taps, or each tap's linear power in any common unit.
-    ``snr_db`` is the expected SNR at a power of 1. The shape is ``[subcarrier]``, or
-    ``[trial, subcarrier]`` with ``trials``. For independent hops, give each its own ``seed`` or
-    both the same ``numpy.random.Generator``.
+    Parameters
+    ----------
+    subcarriers : int
+        The width of the hop.
+    taps : int or array, shape [tap]
+        A count of equally strong taps, or each tap's linear power in any common unit.
+    snr_db : float
+        The expected SNR at a power of 1, in dB.
+    trials : int, optional
+        The number of independent draws, which makes a batch.
+    seed : int, Generator or SeedSequence, optional
+        For independent hops, give each its own seed or both the same ``Generator``.
 
+    Returns
+    -------
+    array, shape [subcarrier] or [trial, subcarrier]
+        Linear power gains over noise.
+
+    Examples
+    --------
     >>> rayleigh_gains(64, snr_db=10, trials=1000, seed=1).mean().round().item()
     10.0
     """
@@ -67,11 +82,28 @@ def tdl_gains(
     trials: int | None = None,
     seed: Seed = None,
 ) -> Floats:
-    """One hop's gains under a profile of 3GPP TR 38.901, ``"TDL-A"`` to ``"TDL-E"``.
+    """One hop's gains under a profile of 3GPP TR 38.901.
 
-    ``delay_spread`` is in seconds and the subcarriers' ``spacing`` in hertz. The other arguments
-    are those of :func:`rayleigh_gains`.
+    Parameters
+    ----------
+    profile : str
+        ``"TDL-A"`` to ``"TDL-E"``.
+    subcarriers : int
+        The width of the hop.
+    delay_spread : float
+        The RMS delay spread, in seconds.
+    spacing : float
+        The distance between subcarriers, in hertz.
+    snr_db, trials, seed
+        As for :func:`rayleigh_gains`.
 
+    Returns
+    -------
+    array, shape [subcarrier] or [trial, subcarrier]
+        Linear power gains over noise.
+
+    Examples
+    --------
     >>> tdl_gains("TDL-C", 1200, delay_spread=300e-9, spacing=15e3, seed=1).shape
     (1200,)
     """
@@ -95,8 +127,26 @@ def path_loss_snr_db(
 ) -> float:
     """The paper's mean SNR: a node's power shared evenly, over noise·distance^exponent.
 
-    Pass it as ``snr_db``; a power of 1 per subcarrier then stands for that even share.
+    Parameters
+    ----------
+    total_power : float
+        The node's power over all subcarriers, linear.
+    subcarriers : int
+        How many share it.
+    noise : float
+        The noise power on one subcarrier, in the same unit.
+    distance : float
+        The hop's length, as a multiple of the distance at which nothing is lost.
+    exponent : float
+        The path-loss exponent.
 
+    Returns
+    -------
+    float
+        The SNR in dB. Pass it as ``snr_db``; a power of 1 then stands for the even share.
+
+    Examples
+    --------
     >>> path_loss_snr_db(160.0, 16, noise=1e-3, distance=10.0)
     10.0
     """

@@ -29,10 +29,21 @@ def reproduce(
     workers: int | None = None,
     progress: Progress | None = None,
 ) -> list[dict[str, Any]]:
-    """Write figures 1 to 4 as PNG and PDF, and ``curves.csv``, whose rows are returned.
+    """Write figures 1 to 4 as PNG and PDF, and their numbers as ``curves.csv``.
 
-    Figures 3 and 4 are ordinary studies, each with a folder of its own in ``out``. ``trials`` and
-    ``seed`` replace theirs, and the other arguments are those of :func:`sweep`.
+    Parameters
+    ----------
+    out : path
+        The folder. Figures 3 and 4 are ordinary studies, each with a folder of its own in it.
+    trials, seed : int, optional
+        Replace those of the two studies.
+    workers, progress
+        As for :func:`sweep`.
+
+    Returns
+    -------
+    list of dict
+        The rows of ``curves.csv``: each setting, with each method's mean bits per subcarrier.
     """
     changes = {
         key: value for key, value in (("trials", trials), ("seed", seed)) if value is not None
