@@ -20,7 +20,8 @@ from pairload.model.links import (
 from pairload.model.modes import Modes
 from pairload.model.responses import gains
 from pairload.proof.verification import Verification, verify
-from pairload.report.plots import plot_allocation, plot_comparison, plot_frontier
+from pairload.report.allocation import plot_allocation
+from pairload.report.plots import plot_comparison, plot_frontier
 from pairload.study.channels import path_loss_snr_db, rayleigh_gains, tdl_gains
 from pairload.study.paper import reproduce
 from pairload.study.sweeping import Sweep, sweep

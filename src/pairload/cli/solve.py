@@ -14,7 +14,7 @@ from pairload.files import results, sheets
 from pairload.model.allocation import Allocation, Status
 from pairload.model.errors import InputError
 from pairload.report import terminal
-from pairload.report.plots import plot_allocation
+from pairload.report.allocation import plot_allocation
 
 
 @click.command()

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 
 PICTURES = (".png", ".pdf", ".svg", ".eps", ".jpg", ".jpeg")
 COLOURS = ("#000000", "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#777777")
+FEW = 64  # points, each of which gets a mark
 METHOD_NAMES = {
     "optimal": "Jointly optimal",
     "separate": "Separate optimisation",
@@ -77,3 +78,10 @@ def save(figure: "Figure", path: PathLike) -> None:
     picture = io.BytesIO()
     figure.savefig(picture, format=Path(path).suffix[1:].lower(), dpi=150)
     access.write_atomically(path, picture.getvalue())
+
+
+def whole_ticks(*axis: Any) -> None:
+    from matplotlib.ticker import MaxNLocator
+
+    for one in axis:
+        one.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
