@@ -3,6 +3,7 @@
 from pairload.api.comparing import Comparison, compare
 from pairload.api.solving import frontier, max_rate, min_power, warm_up
 from pairload.api.tracing import Trace, subgradient
+from pairload.api.waterfilling import Waterfilling, waterfill
 from pairload.files.channels import Channels, read_channels
 from pairload.files.mode_tables import read_modes
 from pairload.files.results import load_problem, load_result, save_result
@@ -48,6 +49,7 @@ __all__ = [
     "Trace",
     "UnprovenWarning",
     "Verification",
+    "Waterfilling",
     "__version__",
     "compare",
     "frontier",
@@ -70,4 +72,5 @@ __all__ = [
     "tdl_gains",
     "verify",
     "warm_up",
+    "waterfill",
 ]
