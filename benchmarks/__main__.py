@@ -4,7 +4,7 @@ import argparse
 from functools import partial
 from pathlib import Path
 
-from benchmarks import proofs, scaling, speed
+from benchmarks import proofs, scaling, speed, waterfilling
 from benchmarks.timing import HEADING
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
@@ -20,7 +20,7 @@ parser.add_argument(
 )
 given = parser.parse_args()
 
-parts = {part.__name__: part for part in (*speed.PARTS, proofs.fading)}
+parts = {part.__name__: part for part in (*speed.PARTS, proofs.fading, waterfilling.waterfilling)}
 if given.tables.is_dir():
     parts |= {
         part.__name__: partial(part, folder=given.tables)
