@@ -1,88 +1,140 @@
-"""The picture of one allocation."""
+"""The picture of one allocation: gains, bits and power by subcarrier, beside the pairing."""
 
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from pairload.model.allocation import Allocation
-from pairload.model.arrays import Floats
+from pairload.api.waterfilling import Waterfilling
+from pairload.model.allocation import Allocation, Status
+from pairload.model.arrays import Bools, Floats
 from pairload.model.errors import InputError
 from pairload.model.links import Link
-from pairload.report import style
+from pairload.report import pairing, style
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
+_GAINS = {  # a link's attribute, its name in the legend, and its colour
+    "gain": ("Gain", "black"),
+    "hop1": ("Hop 1", "black"),
+    "hop2": ("Hop 2", "#56b4e9"),
+    "direct": ("Direct link", "#e69f00"),
+}
 
-def plot_allocation(link: Link, allocation: Allocation, *, title: str = "") -> "Figure":
-    """The gains, the pairing, and the bits and power of each subcarrier, for one problem."""
-    if allocation.bits.ndim != 1 or link.batch_shape:
-        raise InputError("a plot shows one problem, but this is a batch; build the link of one")
-    hops = {name: getattr(link, name) for name in ("gain", "hop1", "hop2") if hasattr(link, name)}
-    layout: Any = [["gains", "pairing"], ["bits", "pairing"], ["power", "pairing"]]
-    layout = layout if hops else layout[1:]
-    layout = [row[:1] for row in layout] if "gain" in hops else layout
-    figure = style.new_figure(*((7, 6) if "gain" in hops else (11.5, 6)))
+
+def plot_allocation(
+    link: Link, allocation: Allocation | Waterfilling, *, title: str = ""
+) -> "Figure":
+    """Draw the gains, the pairing, and the bits and power of each subcarrier.
+
+    The pairing shows each path at its two gains, coloured by its bits. Paths that coincide share
+    one larger mark. A ``TableLink`` has no gains, so its paths are drawn by subcarrier number.
+
+    Parameters
+    ----------
+    link : Link
+        One problem, not a batch.
+    allocation : Allocation or Waterfilling
+        An answer for that link.
+    title : str
+        Plain text to go before the totals in the heading.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        Gains are in dB and powers are linear.
+    """
+    gains = {name: gain for name in _GAINS if (gain := getattr(link, name, None)) is not None}
+    _require_drawable(link, gains, allocation)
+    is_relay = "gain" not in gains
+    rows = ["gains", "bits", "power"] if gains else ["bits", "power"]
+    layout: Any = [[row, "pairing"] if is_relay else [row] for row in rows]
+    figure = style.new_figure(12 if is_relay else 7, 6)
     panels = figure.subplot_mosaic(layout)
-    summary = (
-        f"{allocation.total_bits} bits at power {allocation.total_power:.5g}, {allocation.status}"
-    )
-    style.headline(figure, f"{title}: {summary}" if title else summary)
+    style.headline(figure, f"{title}: {_summary(allocation)}" if title else _summary(allocation))
 
-    if hops:
-        _gains(panels["gains"], hops)
-    if "pairing" in panels:
-        _pairing(figure, panels["pairing"], allocation)
-    _bars(panels["bits"], allocation.bits.astype(float), style.COLOURS[1])
-    _bars(panels["power"], allocation.power, style.COLOURS[2])
-    subcarrier = "Subcarrier, from 0" if "gain" in hops else "Incoming subcarrier, from 0"
+    if gains:
+        _gains(panels["gains"], gains)
+    if is_relay:
+        is_direct = _relay_is_silent(allocation) & ("direct" in gains)
+        pairing.draw(panels["pairing"], gains, allocation, is_direct)
+    _bars(panels["bits"], allocation.bits, color=style.COLOURS[1])
+    _powers(panels["power"], link, allocation)
+    subcarrier = "Incoming subcarrier, from 0" if is_relay else "Subcarrier, from 0"
     style.label(panels["bits"], subcarrier, "Bits")
     style.label(panels["power"], subcarrier, "Budgeted power (linear)")
-    style.whole_ticks(panels["bits"].yaxis, *(axes.xaxis for axes in panels.values()))
+    style.whole_ticks(*(panels[row].xaxis for row in rows))
+    if (allocation.bits % 1 == 0).all():
+        style.whole_ticks(panels["bits"].yaxis)
     return figure
 
 
-def _gains(axes: "Axes", hops: dict[str, Floats]) -> None:
-    for index, (name, gain) in enumerate(hops.items()):
-        look = style.line(index, marked=len(gain) <= style.FEW)
-        if len(gain) > style.FEW:
-            look |= {"linestyle": "-", "linewidth": 0.9, "color": ("black", "#56b4e9")[index]}
-        axes.plot(10 * np.log10(np.where(gain > 0, gain, np.nan)), label=f"Hop {name[-1]}", **look)
-    if len(hops) > 1:
-        axes.legend(
-            ncols=2, loc="lower right", bbox_to_anchor=(1, 1), borderaxespad=0, frameon=False
-        )
-    axes.set_xlim(-0.5, max(map(len, hops.values())) - 0.5)
+def _require_drawable(
+    link: Link, gains: dict[str, Floats], allocation: Allocation | Waterfilling
+) -> None:
+    if allocation.bits.ndim != 1 or link.batch_shape:
+        raise InputError("a plot shows one problem, but this is a batch; build the link of one")
+    widths = [len(gains[name]) for name in ("gain", "hop1", "hop2") if name in gains]
+    if widths and (len(allocation.bits) != widths[0] or allocation.pairing.max() >= widths[-1]):
+        raise InputError(f"the allocation has other subcarriers than {link!r}")
+    if not np.isfinite(allocation.total_power):
+        raise InputError("a plot cannot show unlimited power; give a finite budget")
+
+
+def _summary(allocation: Allocation | Waterfilling) -> str:
+    parts = [f"{allocation.total_bits:.8g} bits at power {allocation.total_power:.5g}"]
+    if (margin_db := getattr(allocation, "margin_db", None)) is not None:
+        parts.append(f"margin {margin_db:.2f} dB")
+    if isinstance(allocation, Waterfilling):
+        is_best = allocation.total_bits == allocation.bound
+        parts += ["water-filling", Status.OPTIMAL if is_best else Status.FEASIBLE]
+    else:
+        parts.append(allocation.status)
+    return ", ".join(parts)
+
+
+def _relay_by_path(allocation: Allocation | Waterfilling) -> Floats:
+    """What the relay sends for each incoming subcarrier; nothing where it has no partner."""
+    if allocation.relay_power is None:
+        return np.zeros(len(allocation.bits))
+    return np.append(allocation.relay_power, 0.0)[allocation.pairing]
+
+
+def _relay_is_silent(allocation: Allocation | Waterfilling) -> Bools:
+    return np.asarray((allocation.bits > 0) & (_relay_by_path(allocation) == 0))
+
+
+def _gains(axes: "Axes", gains: dict[str, Floats]) -> None:
+    width = max(map(len, gains.values()))
+    for index, (name, gain) in enumerate(gains.items()):
+        look = style.line(index, marked=width <= style.FEW)
+        look["color"] = _GAINS[name][1]
+        if width > style.FEW:  # the first is wider, so that an equal hop does not hide it
+            look |= {"linestyle": "-", "linewidth": 0.8 if index else 1.5}
+        axes.plot(10 * np.log10(np.where(gain > 0, gain, np.nan)), label=_GAINS[name][0], **look)
+    if len(gains) > 1:
+        style.legend_above(axes)
+    axes.set_xlim(-0.5, width - 0.5)
     style.label(axes, "Subcarrier, from 0", "Gain over noise (dB)")
 
 
-def _pairing(figure: "Figure", axes: "Axes", allocation: Allocation) -> None:
-    from matplotlib import colormaps
-
-    m, width = np.flatnonzero(allocation.bits), len(allocation.bits)
-    top = int(allocation.bits.max(initial=1))
-    dots = axes.scatter(
-        m,
-        allocation.pairing[m],
-        c=allocation.bits[m],
-        s=np.clip(2000 / width, 3, 70),
-        cmap=colormaps["viridis_r"].resampled(top + 1),
-        vmin=-0.5,
-        vmax=top + 0.5,
-        linewidths=0,
-    )
-    style.whole_ticks(figure.colorbar(dots, label="Bits", shrink=0.8).ax.yaxis, axes.yaxis)
-    axes.set(xlim=(-0.5, width - 0.5), ylim=(-0.5, len(allocation.hop2_potential) - 0.5))
-    style.label(
-        axes, "Incoming subcarrier, from 0", "Outgoing subcarrier, from 0", "Paths that carry bits"
-    )
+def _powers(axes: "Axes", link: Link, allocation: Allocation | Waterfilling) -> None:
+    is_fixed = any(getattr(link, n, None) is not None for n in ("source_power", "relay_power"))
+    if is_fixed or allocation.source_power is None or allocation.relay_power is None:
+        _bars(axes, allocation.power, color=style.COLOURS[2])
+        return
+    source = allocation.source_power
+    total = source + _relay_by_path(allocation)
+    _bars(axes, total, color="#f5c48c", label="Relay")
+    _bars(axes, source, color=style.COLOURS[2], label="Source")  # in front, so the two are stacked
+    style.legend_above(axes)
 
 
-def _bars(axes: "Axes", values: Floats, colour: str) -> None:
+def _bars(axes: "Axes", values: Any, **look: Any) -> None:
     if len(values) <= style.FEW:
-        axes.bar(np.arange(len(values)), values, color=colour)
+        axes.bar(np.arange(len(values)), values, **look)
     else:
-        axes.fill_between(np.arange(len(values)), values, step="mid", color=colour, linewidth=0)
+        axes.fill_between(np.arange(len(values)), values, step="mid", linewidth=0, **look)
     axes.set_xlim(-0.5, len(values) - 0.5)
-    axes.set_ylim(bottom=0)
+    axes.set_ylim(0, 1.05 * axes.dataLim.y1 or 1)

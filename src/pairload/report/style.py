@@ -10,11 +10,12 @@ from pairload.model.errors import InputError
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.axis import Axis
     from matplotlib.figure import Figure
 
 PICTURES = (".png", ".pdf", ".svg", ".eps", ".jpg", ".jpeg")
 COLOURS = ("#000000", "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#777777")
-FEW = 64  # points, each of which gets a mark
+FEW = 64  # points, each of which gets a mark or a bar; more would run together
 METHOD_NAMES = {
     "optimal": "Jointly optimal",
     "separate": "Separate optimisation",
@@ -55,6 +56,19 @@ def label(axes: "Axes", x: str, y: str, title: str = "") -> None:
     axes.set_axisbelow(True)
 
 
+def whole_ticks(*axis: "Axis") -> None:
+    """Mark only whole numbers on these axes."""
+    from matplotlib.ticker import MaxNLocator
+
+    for one in axis:
+        one.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10], min_n_ticks=1))
+
+
+def legend_above(axes: "Axes") -> None:
+    """A legend in one line over the top right corner, where it hides nothing."""
+    axes.legend(ncols=4, loc="lower right", bbox_to_anchor=(1, 1), borderaxespad=0, frameon=False)
+
+
 def headline(figure: "Figure", title: str, **look: Any) -> None:
     """Head the whole figure, in words as plain as those of :func:`label`."""
     figure.suptitle(printable(title), **_PLAIN, **look)
@@ -78,10 +92,3 @@ def save(figure: "Figure", path: PathLike) -> None:
     picture = io.BytesIO()
     figure.savefig(picture, format=Path(path).suffix[1:].lower(), dpi=150)
     access.write_atomically(path, picture.getvalue())
-
-
-def whole_ticks(*axis: Any) -> None:
-    from matplotlib.ticker import MaxNLocator
-
-    for one in axis:
-        one.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
