@@ -10,12 +10,13 @@ from pairload.cli.solve import solve
 from pairload.cli.sweep import sweep
 from pairload.cli.verify import verify
 from pairload.cli.warm_up import warm_up
+from pairload.cli.waterfill import waterfill
 from pairload.version import __version__
 
 
 @click.group(
     cls=Commands,
-    commands=[solve, compare, frontier, verify, sweep, reproduce, warm_up],
+    commands=[solve, compare, frontier, waterfill, verify, sweep, reproduce, warm_up],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     epilog="Exit status: 0 done, 1 a failed verification, 2 bad input, 3 a target out of reach.",
 )
