@@ -6,9 +6,9 @@ from typing import Any, TypeVar
 import click
 
 from pairload.api.running import DEFAULT_TIME_LIMIT
+from pairload.cli import reading
 from pairload.model import by_name
 from pairload.model.modes import DEFAULT_BER, PRESETS
-from pairload.model.responses import UNITS
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 
@@ -29,8 +29,7 @@ def _choice(*choices: str) -> "click.Choice[str]":
 
 
 problem = together(
-    click.argument("file"),
-    click.argument("file2", required=False),
+    *reading.FILES,
     click.option(
         "--relay",
         type=_choice(*by_name.RELAYS),
@@ -85,33 +84,7 @@ problem = together(
         metavar="X",
         help="The SNR gap of shannon or half-duplex.  [default: 0]",
     ),
-    click.option(
-        "--hop1",
-        metavar="WHAT",
-        help="The first hop: a heading, a column's number from 1, a variable, "
-        "or a slice such as 'H[0,:,2]'.",
-    ),
-    click.option("--hop2", metavar="WHAT", help="The same for the second hop."),
-    click.option(
-        "--unit",
-        type=_choice(*UNITS),
-        help="The unit of real values whose heading states none. linear is a power ratio.",
-    ),
-    click.option(
-        "--noise", type=float, metavar="X", help="Divide the gains by this linear noise power."
-    ),
-    click.option(
-        "--mean-snr-db",
-        type=float,
-        metavar="X",
-        help="Scale each hop to this mean gain over noise.",
-    ),
-    click.option("--exclude", metavar="LIST", help="Subcarriers to null, such as 0-5,128."),
-    click.option(
-        "--decimal",
-        type=_choice("point", "comma"),
-        help="The decimal mark, for a file that could have either.",
-    ),
+    *reading.OPTIONS,
 )
 budget = click.option(
     "--budget",

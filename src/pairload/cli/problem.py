@@ -4,17 +4,15 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
+from pairload.cli import reading
 from pairload.files.cells import DecimalMark, number, tidy
-from pairload.files.channels import Channels, read_channels
+from pairload.files.channels import Channels
 from pairload.files.mode_tables import read_modes
 from pairload.model import by_name
 from pairload.model.errors import InputError
 from pairload.model.links import Link
 from pairload.model.modes import DEFAULT_BER, Modes
 
-_READING = ("hop1", "hop2", "unit", "noise", "mean_snr_db", "exclude", "decimal")
 _POWERS = {"source_power": 1, "source_cap": 1, "relay_power": 2, "relay_cap": 2}  # and their hops
 _RELAYS = {"af": "amplify-and-forward", "df": "decode-and-forward", "none": "one hop, no relay"}
 _PAYERS = {"relay": "the relay", "source": "the source", "total": "source and relay together"}
@@ -49,10 +47,7 @@ class Problem:
 
 def read_problem(given: dict[str, Any]) -> Problem:
     """``given`` holds the values of ``options.problem``."""
-    relay, files = (
-        given["relay"],
-        [name for name in (given["file"], given["file2"]) if name is not None],
-    )
+    relay = given["relay"]
     typed = {name: given[name] for name in _POWERS if given[name] is not None}
     limit = _limit(relay, given["limit"], typed)
     modes, modes_fact = _modes(
@@ -61,21 +56,19 @@ def read_problem(given: dict[str, Any]) -> Problem:
 
     powers: dict[str, Any] = {name: _number(text) for name, text in typed.items()}
     columns = {typed[name]: _POWERS[name] for name in typed if powers[name] is None}
-    reading = {name: given[name] for name in _READING}
-    channels = read_channels(*files, single_hop=relay == "none", columns=columns, **reading)
+    channels = reading.read(given, single_hop=relay == "none", columns=columns)
     powers |= {name: channels.columns[text] for name, text in typed.items() if text in columns}
     link = by_name.named_link(relay, limit, channels.hop1, channels.hop2, **powers)
 
-    facts = {"File": ", ".join(files)}
-    for hop, (gains, origin) in enumerate(zip(channels, channels.origins, strict=True), 1):
-        facts[f"Hop {hop}"] = f"{origin}, {len(gains)} subcarriers, {np.sum(gains == 0)} null"
-    facts["Level"] = _level(given["noise"], given["mean_snr_db"])
+    facts = reading.facts(given, channels)
     if relay != "none" and limit != "total":
         typed = {"source_power" if limit == "relay" else "relay_power": "1"} | typed
     settings = (f"{name.replace('_', ' ')} {text} per subcarrier" for name, text in typed.items())
     facts |= {"Link": ", ".join((_RELAYS[relay], *settings)), "Modes": modes_fact}
     budgeted = by_name.budgeted_subcarriers(relay, limit, tuple(map(len, channels)))
-    inputs = files + [given["modes"]] * (given["modes"].lower() not in by_name.MODE_NAMES)
+    inputs = reading.files(given) + [given["modes"]] * (
+        given["modes"].lower() not in by_name.MODE_NAMES
+    )
     return Problem(link, modes, channels, inputs, _PAYERS[limit], float(budgeted), facts)
 
 
@@ -138,11 +131,3 @@ def _modes(
     is_run = len(modes) == modes.bits[-1] > 2
     listed = f"1 to {len(modes)}" if is_run else ", ".join(map(str, modes.bits))
     return modes, f"{name}; {listed} bits"
-
-
-def _level(noise: float | None, mean_snr_db: float | None) -> str:
-    if mean_snr_db is not None:
-        return f"each hop scaled to a mean of {mean_snr_db:g} dB over noise"
-    return (
-        "values taken as over noise, at a power of 1" if noise is None else f"noise power {noise:g}"
-    )
