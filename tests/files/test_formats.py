@@ -15,7 +15,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import pairload as pl
-from pairload.files import formats, variables
+from pairload.files import formats
+from pairload.files.formats import variables
 
 RNG = np.random.default_rng(0)
 CSI = (RNG.standard_normal((3, 6, 4, 2)) + 1j * RNG.standard_normal((3, 6, 4, 2))).astype(

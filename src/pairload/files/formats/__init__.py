@@ -9,9 +9,10 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from pairload.files import access, cells, headings, matrices, tables, text, variables
+from pairload.files import access, cells, headings, matrices, tables, text
 from pairload.files.access import PathLike
 from pairload.files.cells import DecimalMark
+from pairload.files.formats import variables
 from pairload.files.series import Series
 from pairload.model.errors import InputError
 from pairload.model.limits import MAX_FILE_BYTES, MAX_TEXT_BYTES
