@@ -9,7 +9,13 @@ from pairload.files.mode_tables import read_modes
 from pairload.files.results import load_problem, load_result, save_result
 from pairload.model.allocation import Allocation, Frontier, Status
 from pairload.model.budgets import Budgets
-from pairload.model.errors import InfeasibleError, InputError, MissingValueWarning, UnprovenWarning
+from pairload.model.errors import (
+    DoubtfulInputWarning,
+    InfeasibleError,
+    InputError,
+    MissingValueWarning,
+    UnprovenWarning,
+)
 from pairload.model.links import (
     AmplifyForward,
     CustomLink,
@@ -36,6 +42,7 @@ __all__ = [
     "Comparison",
     "CustomLink",
     "DecodeForward",
+    "DoubtfulInputWarning",
     "Frontier",
     "InfeasibleError",
     "InputError",

@@ -16,7 +16,7 @@ from hypothesis import strategies as st
 
 import pairload as pl
 from pairload.files import formats
-from pairload.files.formats import variables
+from pairload.files.formats import hdf5, matlab, numpy_data
 
 RNG = np.random.default_rng(0)
 CSI = (RNG.standard_normal((3, 6, 4, 2)) + 1j * RNG.standard_normal((3, 6, 4, 2))).astype(
@@ -123,6 +123,9 @@ def test_a_format_gives_the_same_gains(tmp_path, name):
     st.binary(max_size=6),
     st.booleans(),
 )
+@pytest.mark.filterwarnings(
+    "ignore::pairload.DoubtfulInputWarning", "ignore::pairload.MissingValueWarning"
+)
 def test_a_damaged_file_raises_only_our_own_error(tmp_path_factory, name, where, junk, is_cut):
     path, (write, options) = tmp_path_factory.getbasetemp() / name, FILES[name]
     write(path)
@@ -195,7 +198,8 @@ def test_nothing_is_unpickled(tmp_path, suffix):
 
 @pytest.mark.parametrize("name", ["a.npz", "a.mat", "a73.mat", "a.xlsx", "a.csv"])
 def test_a_file_past_the_limit_is_refused_even_if_it_packs_small(tmp_path, monkeypatch, name):
-    monkeypatch.setattr(variables, "MAX_FILE_BYTES", 10**5)
+    for module in (hdf5, matlab, numpy_data):
+        monkeypatch.setattr(module, "MAX_FILE_BYTES", 10**5)
     monkeypatch.setattr(formats, "MAX_TEXT_BYTES", 10**5)
     path, zeros = tmp_path / name, np.zeros(10**5)
     if name == "a.xlsx":

@@ -1,7 +1,5 @@
 """Text tables as people save them give the clean file's gains, or a message."""
 
-import warnings
-
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -23,16 +21,6 @@ def european(text, separator=";"):
 
 def quoted(text):
     return "".join('"' + line.replace(";", '","') + '"\n' for line in text.splitlines())
-
-
-@pytest.fixture
-def read(tmp_path):
-    def write_and_read(content, **options):
-        path = tmp_path / "channel.csv"
-        path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return pl.read_channels(path, **options)
-
-    return write_and_read
 
 
 FORMS = {
@@ -67,6 +55,7 @@ FORMS = {
     "heading on two lines": 'tone,"Hop 1\n(dB)","Hop 2\n(dB)"\n' + BODY,
     "from pandas": ",hop1_db,hop2_db\n" + BODY,
     "unicode minus": CLEAN.replace("-inf", "−∞").replace("-", "−"),
+    "levels as headings": "tone,10 dB,20 dB\n" + BODY,
     "counted from 0": "tone,h0_db,h1_db\n" + BODY,
     "counted backwards": "SNRdb2,SNRdb1\n" + "".join(f"{two},{one}\n" for one, two in DB.T),
     "hops above the heading": ",hop2,hop1\ntone,snr_db,snr_db\n"
@@ -74,6 +63,28 @@ FORMS = {
     "from R": '"hop1_db" "hop2_db"\n' + BODY.replace(",", " "),
     "from R with tabs": "hop1_db\thop2_db\n" + BODY.replace(",", "\t"),
     "heading spaced otherwise": "# hop1_db hop2_db\n" + BARE,
+    "labels and equals signs": f"line.hop1_db = {SIDEWAYS[0]}line.hop2_db={SIDEWAYS[1]}",
+    "labels and colons": f"Hop 1 (dB): {SIDEWAYS[0]}Hop 2 (dB): {SIDEWAYS[1]}".replace(",", " "),
+    "labels and spaces": f"hop1_db {SIDEWAYS[0]}hop2_db {SIDEWAYS[1]}",
+    "assignments": f"n = 5;\nh1_db = [{SIDEWAYS[0][:-1]}];\nh2_db = [{SIDEWAYS[1][:-1]}];\n",
+    "settings and an end mark": "Start,Stop,Power (dBm)\n1e6,2e6,-4\nweights\n1,1,1,1,1\nBEGIN\n"
+    + CLEAN
+    + "END\nChecksum,7\n",
+    "settings and spaces": ("Points,Sweeps\n5,1\n" + CLEAN + "End of data\n").replace(",", " "),
+    "rules": ("=====\n" + CLEAN.replace("db\n", "db\n----,----,----\n") + "=====\n").replace(
+        ",", "  "
+    ),
+    "markdown": "".join(
+        f"|{line}|\n"
+        for line in CLEAN.replace("db\n", "db\n---,--:,:-:\n").replace(",", "|").splitlines()
+    ),
+    "spaced heading over tabs": "Tone index   a dB   b dB\n" + BODY.replace(",", "\t\t"),
+    "tabs that align": "tone\thop1_db\thop2_db\n" + BODY.replace(",", "\t\t"),
+    "dashes for units": CLEAN.replace("db\n", "db\n–,--,-\n"),
+    "dashes and a remark": CLEAN.replace("\n", ",x\n").replace("db,x\n", "db,note\n-,-,-,units\n"),
+    "units in cells": "hop1;hop2\n" + european(BARE).replace(";", " dB;").replace("\n", "dB\n"),
+    "units in cells and spaces": BARE.replace(",", " dB ").replace("\n", " dB\n"),
+    "a column of units": "hop1,hop2,unit\n" + BARE.replace("\n", ",dB\n"),
     "named rows": f"hop1_db,{SIDEWAYS[0]}hop2_db,{SIDEWAYS[1]}",
 }
 UNHEADED = {
@@ -83,6 +94,8 @@ UNHEADED = {
         f"{2.4e9 + at * 312.5e3:e} {one} {two}\n" for at, (one, two) in enumerate(DB.T)
     ),
     "a title": "Run 7 in the lab\n" + BARE,
+    "a title that says frequency": "Frequency response\n" + BARE,
+    "settings": "Points,5\nSweep time,0.25\n" + BARE + "[End]\n",
     "rows": "".join(SIDEWAYS),
     "rows under an index": "0,1,2,3,4\n" + "".join(SIDEWAYS),
     "numbered by pandas": ",0,1\n" + BODY,
@@ -107,6 +120,9 @@ def test_a_table_with_no_heading_needs_only_its_unit(read, form):
     [
         "h1,h2\n3+4i,-1i\n1 - 2i,(2+0j)\n1e1+-1e1J,3\n",
         "3 + 4i   0 - 1i\n1 - 2i   2 + 0i\n10 - 10i   3 + 0i\n",
+        "(3,4) (0,-1)\n(1,-2) (2,0)\n(1e1,-10) (3,0)\n",
+        'h1,h2\n(3, 4),"(0,-1)"\n(1.0, -2.0),[2+0j]\n(10 -10),(3,+0)\n',
+        "h1;h2\n(3,0;4,0);(0;-1)\n(1;-2);(2;0)\n(10;-10,0);(3;0)\n",
         "I1,Q1,I2,Q2\n3,4,0,-1\n1,-2,2,0\n10,-10,3,0\n",
         "h1_re,h1_im,h2_re,h2_im\n3,4,0,-1\n1,-2,2,0\n10,-10,3,0\n",
     ],
@@ -134,6 +150,9 @@ def test_complex_values_are_amplitudes(read, content):
         (CLEAN + "mean,1.5,2.5\n", {}, "row 7, column subcarrier"),
         (CLEAN.replace("\n0,", "\n#DIV/0!,"), {}, "row 2, column subcarrier"),
         (CLEAN + CLEAN, {}, "row 7"),
+        ("hop1_db,hop2_db\n1,2\nlost,lost\n" + BARE, {}, "row 3"),
+        ("hop1,hop2\n10 dB,3 dB\n7 dBm,9 dB\n", {}, "row 3, column hop1 must be in dB"),
+        ("hop1,hop2\n10 dBm,3 dBm\n7 dBm,9 dBm\n", {}, "--noise"),
         (CLEAN, {"unit": "linear"}, "heading 'hop1_db' says db"),
         (CLEAN.replace("_db", "_dBm"), {}, "--noise or --mean-snr-db"),
         (CLEAN, {"hop1": "subcarrier"}, "is an index"),
@@ -163,6 +182,7 @@ def test_complex_values_are_amplitudes(read, content):
         ),
         ("hop1_db,hop2_db\n", {}, "no table"),
         ("", {}, "empty"),
+        (CLEAN.replace("20.0", "20\0"), {}, "line 4 has a NUL"),
         (b"\x00\x01\x02abcdefghijklmnop", {}, "neither text"),
     ],
 )
@@ -220,6 +240,9 @@ def test_excluded_junk_counts_for_nothing(read):
 
 @settings(max_examples=400)
 @given(st.integers(0, 2**32).map(np.random.default_rng))
+@pytest.mark.filterwarnings(
+    "ignore::pairload.DoubtfulInputWarning", "ignore::pairload.MissingValueWarning"
+)
 def test_any_mix_of_forms_is_read_right_or_refused(tmp_path_factory, rng):
     width = rng.choice([1, 2, 3, 4, 5, 9, 30])
     levels = np.round(rng.uniform(-9, 40, (2, width)), rng.integers(0, 5))
@@ -262,13 +285,14 @@ def test_any_mix_of_forms_is_read_right_or_refused(tmp_path_factory, rng):
     st.integers(0, 9),
     st.text('0123456789,;.-\t\n "#eij(', max_size=8) | st.text(max_size=4),
 )
+@pytest.mark.filterwarnings(
+    "ignore::pairload.DoubtfulInputWarning", "ignore::pairload.MissingValueWarning"
+)
 def test_a_damaged_table_raises_only_our_own_error(tmp_path_factory, at, cut, junk):
     path = tmp_path_factory.getbasetemp() / "damaged.csv"
     path.write_bytes((CLEAN[:at] + junk + CLEAN[at + cut :]).encode())
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", pl.MissingValueWarning)
-        try:
-            found = pl.read_channels(path, unit="db")
-        except pl.InputError:
-            return
+    try:
+        found = pl.read_channels(path, unit="db")
+    except pl.InputError:
+        return
     assert all(np.isfinite(hop).all() and (hop >= 0).all() for hop in found)

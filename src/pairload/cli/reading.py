@@ -1,14 +1,33 @@
 """The options that say how to read channel files, and the summary's account of the reading."""
 
+import shlex
+import warnings
 from collections.abc import Mapping
 from typing import Any
 
 import click
 import numpy as np
 
-from pairload.files.channels import Channels, read_channels
+from pairload.files import doubts
+from pairload.files.channels import DEFAULT_MAX_SNR_DB, Channels, read_channels
+from pairload.model.allocation import Allocation, Status
+from pairload.model.arrays import Floats
+from pairload.model.errors import DoubtfulInputWarning
 from pairload.model.responses import UNITS
 
+
+def _number_or_name(text: str) -> float | str:
+    try:
+        return float(text)
+    except ValueError:
+        return text
+
+
+decimal = click.option(
+    "--decimal",
+    type=click.Choice(("point", "comma"), case_sensitive=False),
+    help="The decimal mark, for a file that could have either.",
+)
 FILES = (click.argument("file"), click.argument("file2", required=False))
 OPTIONS = (
     click.option(
@@ -19,12 +38,42 @@ OPTIONS = (
     ),
     click.option("--hop2", metavar="WHAT", help="The same for the second hop."),
     click.option(
+        "--direct",
+        metavar="WHAT",
+        help="The same for the link from source to destination, on the first hop's subcarriers.",
+    ),
+    click.option(
         "--unit",
         type=click.Choice(UNITS, case_sensitive=False),
         help="The unit of real values whose heading states none. linear is a power ratio.",
     ),
     click.option(
-        "--noise", type=float, metavar="X", help="Divide the gains by this linear noise power."
+        "--scale",
+        type=float,
+        default=1.0,
+        metavar="X",
+        help="For coded values: each is value * scale + offset, in its unit.",
+    ),
+    click.option("--offset", type=float, default=0.0, metavar="X", help="See --scale."),
+    click.option(
+        "--null",
+        type=float,
+        multiple=True,
+        metavar="VALUE",
+        help="A raw value that marks a null subcarrier; may be repeated.",
+    ),
+    click.option(
+        "--fft",
+        type=int,
+        metavar="N",
+        help="The values are an impulse response; take N subcarriers from it.",
+    ),
+    click.option(
+        "--noise",
+        type=_number_or_name,
+        metavar="WHAT",
+        help="Divide the gains by a linear noise power, or by a column, "
+        "which is in dB if its heading says so.",
     ),
     click.option(
         "--mean-snr-db",
@@ -32,14 +81,21 @@ OPTIONS = (
         metavar="X",
         help="Scale each hop to this mean gain over noise.",
     ),
-    click.option("--exclude", metavar="LIST", help="Subcarriers to null, such as 0-5,128."),
     click.option(
-        "--decimal",
-        type=click.Choice(("point", "comma"), case_sensitive=False),
-        help="The decimal mark, for a file that could have either.",
+        "--max-snr-db",
+        type=float,
+        default=DEFAULT_MAX_SNR_DB,
+        show_default=True,
+        metavar="X",
+        help="Warn of a gain over noise above this.",
     ),
+    click.option("--exclude", metavar="LIST", help="Subcarriers to null, such as 0-5,128."),
+    decimal,
 )
-_ARGUMENTS = ("hop1", "hop2", "unit", "noise", "mean_snr_db", "exclude", "decimal")
+_ARGUMENTS = (
+    *("hop1", "hop2", "direct", "unit", "scale", "offset", "null", "fft"),
+    *("noise", "mean_snr_db", "max_snr_db", "exclude", "decimal"),
+)
 
 
 def files(given: Mapping[str, Any]) -> list[str]:
@@ -57,13 +113,45 @@ def facts(given: Mapping[str, Any], channels: Channels) -> dict[str, str]:
     """The summary's lines on what was read, and at what level."""
     lines = {"File": ", ".join(files(given))}
     for hop, (gains, origin) in enumerate(zip(channels, channels.origins, strict=True), 1):
-        lines[f"Hop {hop}"] = f"{origin}, {len(gains)} subcarriers, {np.sum(gains == 0)} null"
-    return lines | {"Level": _level(given["noise"], given["mean_snr_db"])}
+        lines[f"Hop {hop}"] = _account(origin, gains)
+    if channels.direct is not None:
+        lines["Direct"] = _account(channels.direct_origin, channels.direct)
+    elif name := channels.unused_direct:
+        lines["Direct"] = f"{name} is not used; --direct {shlex.quote(name)} adds it"
+    if values := _decoding(given):
+        lines["Values"] = values
+    return lines | {"Level": _level(given["noise"], channels.noise_origin, given["mean_snr_db"])}
 
 
-def _level(noise: float | None, mean_snr_db: float | None) -> str:
-    if mean_snr_db is not None:
-        return f"each hop scaled to a mean of {mean_snr_db:g} dB over noise"
-    return (
-        "values taken as over noise, at a power of 1" if noise is None else f"noise power {noise:g}"
+def doubt_empty_link(given: Mapping[str, Any], channels: Channels, best: Allocation) -> None:
+    """Warn if a budget bought no bits from gains that may lack a noise reference."""
+    is_empty = best.budget and best.total_bits == 0 and best.status == Status.OPTIMAL
+    is_told = given["noise"] is not None or given["mean_snr_db"] is not None
+    is_warned = any(map(doubts.is_below_noise, channels))  # by the reader
+    if is_empty and not (is_told or is_warned):
+        message = f"the link carries nothing; raise --budget, {doubts.SET_THE_LEVEL}"
+        warnings.warn(message, DoubtfulInputWarning, stacklevel=2)
+
+
+def _account(origin: str | None, gains: Floats) -> str:
+    return f"{origin}, {len(gains)} subcarriers, {np.sum(gains == 0)} null"
+
+
+def _decoding(given: Mapping[str, Any]) -> str:
+    steps = [f"{code:g} marks a null" for code in given["null"]]
+    if (given["scale"], given["offset"]) != (1, 0):
+        steps.append(
+            f"decoded with a scale of {given['scale']:g} and an offset of {given['offset']:g}"
+        )
+    if given["fft"] is not None:
+        steps.append(f"an impulse response, through an FFT of {given['fft']} points")
+    return "; ".join(steps)
+
+
+def _level(noise: float | str | None, column: str | None, mean_snr_db: float | None) -> str:
+    steps = (
+        [] if noise is None else [f"noise from {column}" if column else f"noise power {noise:g}"]
     )
+    if mean_snr_db is not None:
+        steps.append(f"each hop scaled to a mean of {mean_snr_db:g} dB over noise")
+    return ", then ".join(steps) or "values taken as over noise, at a power of 1"

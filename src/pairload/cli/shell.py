@@ -8,7 +8,13 @@ from typing import Any
 
 import click
 
-from pairload.model.errors import InfeasibleError, InputError, MissingValueWarning, UnprovenWarning
+from pairload.model.errors import (
+    DoubtfulInputWarning,
+    InfeasibleError,
+    InputError,
+    MissingValueWarning,
+    UnprovenWarning,
+)
 from pairload.report.style import printable
 from pairload.study.sweeping import Progress
 
@@ -27,7 +33,7 @@ class Commands(click.Group):
         try:
             with warnings.catch_warnings():
                 warnings.showwarning = lambda message, *_: tell(f"warning: {message}")
-                for category in (MissingValueWarning, UnprovenWarning):
+                for category in (DoubtfulInputWarning, MissingValueWarning, UnprovenWarning):
                     warnings.simplefilter("default", category)
                 return super().invoke(ctx)
         except click.UsageError as error:

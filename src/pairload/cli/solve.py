@@ -7,7 +7,7 @@ import numpy as np
 
 from pairload.api.methods import METHODS
 from pairload.api.solving import max_rate, min_power
-from pairload.cli import options
+from pairload.cli import options, reading
 from pairload.cli.output import Output
 from pairload.cli.problem import read_problem
 from pairload.files import results, sheets
@@ -53,6 +53,7 @@ def solve(
             max_rate(link, modes, budget, method=method, time_limit=time_limit),
             {"Budget": words},
         )
+        reading.doubt_empty_link(given, problem.channels, best)
     else:
         best = min_power(link, modes, bits, time_limit=time_limit)
         goal = {"Target": f"{bits} bits, with the least power for {problem.payer}"}

@@ -19,7 +19,13 @@ _GROUPED = {
     "point": re.compile(r"[+-]?[1-9][0-9]{0,2}([,' ][0-9]{3})+(\.[0-9]*)?"),
     "comma": re.compile(r"[+-]?[1-9][0-9]{0,2}([.' ][0-9]{3})+(,[0-9]*)?"),
 }
-_EITHER_WAY = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
+#: A unit that may follow a number in its cell.
+DECIBELS = r"(?i:dB(?:m|W|FS|[uµμ]V)?(?:/Hz)?)"
+_WITH_UNIT = re.compile(rf"(.*(?:[0-9.]|(?i:inf))) ?({DECIBELS})")
+#: What stands for a bracketed array, so that no separator splits it.
+ARRAY = "[…]"
+ARRAY_ADVICE = "give each value a cell of its own, or save the array with numpy.save"
+_EITHER_WAY = re.compile(rf"[+-]?[1-9][0-9]{{0,2}}[.,][0-9]{{3}}(?: ?{DECIBELS})?")
 
 
 def tidy(cell: str) -> str:
@@ -37,6 +43,8 @@ def number(cell: str, mark: DecimalMark | None = "point") -> float | complex | N
         return float(text)
     if text in _MISSING:
         return math.nan
+    if unit(text):
+        return number(text[: -len(unit(text))].rstrip(), mark)
     if mark is None:
         value = number(cell, "point")
         return number(cell, "comma") if value is None else value
@@ -46,11 +54,23 @@ def number(cell: str, mark: DecimalMark | None = "point") -> float | complex | N
         text = text.replace(",", ".")
     if _REAL.fullmatch(text):
         return float(text)
-    if text.startswith("(") and text.endswith(")"):
+    if text[:1] + text[-1:] in ("()", "[]", "{}"):
         text = text[1:-1]
     text = re.sub(r"\s*([+-])\s*", r"\1", text.strip()).replace("+-", "-")
     text = re.sub(r"\*?(i|j|im)$", "j", text)
     return complex(text) if _COMPLEX.fullmatch(text) else None
+
+
+def unit(cell: str) -> str:
+    """The unit that follows the number in a cell such as ``20 dB``, or nothing."""
+    match = _WITH_UNIT.fullmatch(cell) if "db" in cell[-8:].lower() else None
+    return match[2] if match else ""
+
+
+def is_array(cell: str) -> bool:
+    """Whether a tidy cell holds a whole run of numbers."""
+    parts = re.split(r"\s*[,; |]\s*", cell.strip("[]{}() "), maxsplit=4)[:4]
+    return ARRAY in cell or (len(parts) == 4 and is_text(cell) and all(map(is_value, parts)))
 
 
 def is_value(cell: str) -> bool:

@@ -1,151 +1,200 @@
-"""Pick the hops from what a file holds: by the user's words, or where only one choice is likely."""
+"""Decide which series are the hops, and whether to take them, to warn, or to refuse.
 
-import re
-from dataclasses import replace
-from itertools import zip_longest
-from typing import Any
+What the user names is taken. Other values are taken without remark only if their names say that
+they are gains or hops, if they are named alike, or if they are the only values there. Any other
+choice is a guess, and what is plainly something else is refused.
+"""
 
-from pairload.files import headings
-from pairload.files.series import Series
+from collections.abc import Callable, Iterable, Mapping
+from itertools import combinations
+from typing import NamedTuple
+
+from pairload.files import headings, patterns, roles, selecting
+from pairload.files.series import Role, Series
 from pairload.model.errors import InputError
 
-_SLICED = re.compile(r"(.*?)\s*\[([-\d\s:,.]+)\]")
-_MOST_LISTED = 12
+_NO_VALUES = (Role.INDEX, Role.TEXT, Role.SCALAR)
+_MOST_COMPARED = 50  # series, among which to look for two that are named alike
+
+
+class Choice(NamedTuple):
+    """A series for each hop that was asked for, and a warning for each guess."""
+
+    hops: list[Series]
+    guesses: list[str]
 
 
 def choose_hops(
-    found: list[Series], asked: dict[int, str | None], taken: list[Series]
-) -> list[Series]:
-    """One series for each hop in ``asked``, which maps its number to what the user said."""
+    found: list[Series], asked: Mapping[int, str | None], taken: Iterable[Series] = ()
+) -> Choice:
+    """``asked`` maps each hop's number to what the user said. Other options have ``taken`` some."""
     chosen = {
-        hop: lookup(found, what, f"--hop{hop}") for hop, what in asked.items() if what is not None
+        hop: named(found, what, f"--hop{hop}") for hop, what in asked.items() if what is not None
     }
-    for hop, series in chosen.items():
-        if series.is_named and series.is_index and headings.is_index(series.name):
-            raise InputError(
-                f"--hop{hop} must name gains, but {series.title!r} is an index or a frequency"
-            )
+    missing, used = [hop for hop in asked if hop not in chosen], {*taken, *chosen.values()}
+    rest = [one for one in found if one.is_offered and one.role not in _NO_VALUES]
+    rest = [one for one in rest if one not in used]
+    options = " and ".join(f"--hop{hop}" for hop in missing)
 
-    missing = [hop for hop in asked if hop not in chosen]
-    spare = [one for one in found if _may_be_gains(one) and one not in (*taken, *chosen.values())]
-    picked = _by_stated_hop(spare, missing) or _by_elimination(spare, missing, len(asked) == 1)
+    picked, is_sure = _by_stated_hop(candidates(rest), missing)
     if len(picked) < len(missing):
-        options = " and ".join(f"--hop{hop}" for hop in missing)
-        is_single = len(spare) == 1 < len(missing) and spare[0].values.ndim == 1
-        single = ", or use --relay none for one hop" if is_single else ""
-        raise InputError(
-            f"it is unclear which values to take; choose with {options}{single}. {_listing(found)}"
-        )
+        picked = _by_elimination(candidates(rest), len(missing), len(asked) == 1)
+        is_sure = bool(picked) and _is_evident(picked, list(chosen.values()), rest)
+    for one in () if is_sure else rest:
+        if one.role == Role.UNREAD:  # the gains may well be in there
+            one.require_sound()
+    if len(picked) < len(missing):
+        if (spare := candidates(rest)) and all(one.fault for one in spare):
+            spare[0].require_sound()
+        raise InputError(_refusal(found, rest, options, len(missing), len(asked)))
+
+    taking = " and ".join(
+        f"{one.title!r} for hop {n}" for n, one in zip(missing, picked, strict=True)
+    )
+    reasons = [] if is_sure else ["the names leave that open"]
+    reasons += filter(None, (_objection(one, found) for one in picked))
+    guesses = [f"took {taking}, but {why}; choose with {options}" for why in reasons[-1:]]
     chosen.update(zip(missing, picked, strict=True))
-    return [_one_dimensional(chosen[hop], f"--hop{hop}") for hop in asked]
+    hops = [selecting.vector(chosen[hop], found, f"--hop{hop}") for hop in asked]
+    return Choice(hops, guesses + [one.guess for one in hops if one.guess])
 
 
-def lookup(found: list[Series], what: str, option: str) -> Series:
-    """The series that a name, a column's number or a slice such as ``H[0,:,2]`` stands for."""
-    what = str(what).strip()
-    matches = _named(found, what)
-    sliced = _SLICED.fullmatch(what)
-    if sliced and not any(one.title == what for one in matches):
-        arrays = [one for one in found if one.is_named and not one.places]
-        matches = _named(arrays, sliced[1]) if sliced[1] else arrays
-        if len(matches) == 1:
-            return _slice(matches[0], sliced[2], option)
-    if not matches and what.isdecimal():
-        matches = [one for one in found if one.position == int(what)]
-    if len(matches) != 1:
-        problem = "matches several" if matches else "is not there"
-        hint = " (columns count from 1)" if what == "0" else ""
-        raise InputError(f"{option} is {what!r:.60}, which {problem}{hint}. {_listing(found)}")
-    return matches[0]
+def named(found: list[Series], what: str, option: str) -> Series:
+    """The gains that the user names, which may be anything but an index."""
+    series = selecting.lookup(found, what, option)
+    if series.is_named and series.role == roles.named_role(series.name) == Role.INDEX:
+        raise InputError(
+            f"{option} must name gains, but {series.title!r} is an index or a frequency"
+        )
+    return series
 
 
-def _named(found: list[Series], what: str) -> list[Series]:
-    for spelling in (str, headings.key, headings.bare_key):
-        wanted = spelling(what) if spelling is str else headings.key(what)
-        if matches := [
-            one for one in found if wanted and wanted in (spelling(one.title), spelling(one.name))
-        ]:
-            return matches
-    return []
+def candidates(found: list[Series]) -> list[Series]:
+    """What may be taken for a hop without being named."""
+    return [one for one in found if one.is_offered and one.role in (Role.GAIN, Role.UNKNOWN)]
 
 
-def _may_be_gains(series: Series) -> bool:
-    is_other = series.is_named and headings.is_no_gain(series.name)
-    is_wordy = bool(series.words) and not series.hop
-    return series.is_offered and not (series.is_index or is_other or is_wordy)
+def _narrowed(pool: list[Series], wanted: int, *tests: Callable[[Series], object]) -> list[Series]:
+    """Apply each test in turn, unless it leaves too few."""
+    for test in tests:
+        passing = [one for one in pool if test(one)] if len(pool) > wanted else pool
+        pool = passing if len(passing) >= wanted else pool
+    return pool
 
 
-def _with_unit(candidates: list[Series], wanted: int) -> list[Series]:
-    """Of too many candidates, those that state a unit."""
-    if len(candidates) <= wanted:
-        return candidates
-    stating = [one for one in candidates if headings.unit(one.name)]
-    is_complex = any(one.values.dtype.kind == "c" for one in candidates)
-    return stating if len(stating) == wanted and not is_complex else candidates
+def _states_unit(series: Series) -> bool:
+    return series.is_complex or series.unit is not None
 
 
-def _by_stated_hop(spare: list[Series], hops: list[int]) -> list[Series]:
-    stating = [_with_unit([one for one in spare if one.hop == hop], 1) for hop in hops]
-    return [own[0] for own in stating] if all(len(own) == 1 for own in stating) else []
+def _by_stated_hop(spare: list[Series], hops: list[int]) -> tuple[list[Series], bool]:
+    """The series whose names state these hops, and whether they have no rival."""
+    picked, is_sure = [], True
+    for hop in hops:
+        stating = _narrowed([one for one in spare if one.hop == hop], 1, roles.is_plain)
+        best = _narrowed(stating, 1, _states_unit)
+        if len(best) != 1:
+            return [], False
+        picked += best
+        # h1 beside h0 may be a second antenna, and hop1_tilt beside snr may be anything.
+        rivals = [one for one in spare if not one.hop]
+        is_sure &= len(stating) == 1 and not any(
+            headings.difference(one.name, best[0].name) == ("0", "1")
+            or (one.role == Role.GAIN and not roles.is_plain(best[0]))
+            for one in rivals
+        )
+    return picked, is_sure
 
 
-def _by_elimination(spare: list[Series], hops: list[int], is_alone: bool) -> list[Series]:
-    """The only candidates, if their order is clear too."""
-    rest = _with_unit([one for one in spare if one.values.size > 1 or one.places], len(hops))
-    if len(rest) != len(hops) or len({one.sheet for one in rest}) > 1:
+def _by_elimination(spare: list[Series], wanted: int, is_alone: bool) -> list[Series]:
+    """The likeliest candidates, if there are just enough of them and their order is clear."""
+    alike = {one for pair in _numbered_pairs(spare) for one in pair} if wanted == 2 else set()
+    rest = _narrowed(
+        spare, wanted, lambda one: one.role == Role.GAIN, _states_unit, alike.__contains__
+    )
+    if len(rest) != wanted or len({one.sheet for one in rest}) > 1:
         return []
-    if len(rest) < 2:
-        return rest if is_alone or not any(one.hop for one in rest) else []
-    names = [headings.words(one.name) for one in rest]
-    differing = [pair for pair in zip_longest(*names, fillvalue="") if pair[0] != pair[1]]
-    if len(differing) == 1 and all(map(str.isdecimal, differing[0])):
-        step = int(differing[0][1]) - int(differing[0][0])
+    if wanted == 1:
+        return rest if is_alone or not rest[0].hop else []
+    differing = headings.difference(rest[0].name, rest[1].name) or ("", "")
+    if all(map(str.isdecimal, differing)):
+        step = int(differing[1]) - int(differing[0])
         if abs(step) == 1:
             return rest[::step]
     # Columns stand in the order that someone gave them, but variables need not.
     return rest if all(one.places and not one.hop for one in rest) else []
 
 
-def _slice(series: Series, indices: str, option: str) -> Series:
-    values = series.values.reshape(series.shape or series.values.shape)
-    try:
-        picked = values[tuple(map(_index, indices.split(",")))]
-    except (IndexError, TypeError, ValueError, OverflowError):
-        raise InputError(
-            f"{option} has the slice [{indices}], which does not fit {series.name} of shape "
-            f"{values.shape}; indices count from 0"
-        ) from None
-    picked = picked.ravel() if max(picked.shape, default=1) == picked.size else picked
-    return replace(
-        series, name=f"{series.name}[{indices}]", values=picked, is_named=False, labels=None
-    )
-
-
-def _index(text: str) -> Any:
-    if ":" in text:
-        return slice(*(int(part) if part.strip() else None for part in text.split(":")))
-    return ... if text.strip() == "..." else int(text)
-
-
-def _one_dimensional(series: Series, option: str) -> Series:
-    shape = series.values.shape
-    if 0 in shape:
-        raise InputError(f"{series.title} has no values")
-    if len(shape) != 1:
-        longest = shape.index(max(shape))
-        example = ",".join(":" if axis == longest else "0" for axis in range(len(shape)))
-        raise InputError(
-            f"a hop must have one value for each subcarrier, but {series.name} has shape {shape}; "
-            f"choose a slice, such as {option} '{series.name.partition('[')[0]}[{example}]'"
+def _numbered_pairs(spare: list[Series]) -> list[tuple[Series, Series]]:
+    """Names that differ only in a number or a letter, as ``ant0_db`` and ``ant1_db`` do."""
+    return [
+        (first, second)
+        for first, second in combinations(spare[:_MOST_COMPARED], 2)
+        if first.is_named and _are_alike(first, second)
+        if all(
+            word.isdecimal() or len(word) == 1
+            for word in headings.difference(first.name, second.name) or ()
         )
-    return series
+    ]
 
 
-def _listing(found: list[Series]) -> str:
-    def entry(one: Series) -> str:
-        size = " × ".join(map(str, one.values.shape))
-        kind = "text" if one.words else "an index" if one.is_index else size
-        return f"{one.title!r:.60} ({kind})"
+def _are_alike(first: Series, second: Series) -> bool:
+    """Whether two names differ in one word, which changes neither the quantity nor the unit."""
+    differing = headings.difference(first.name, second.name)
+    if differing is None or differing[0] == differing[1][::-1]:  # h12 and h21 are one path
+        return False
+    return _kind(first) == _kind(second)
 
-    more = f" and {len(found) - _MOST_LISTED} more" if len(found) > _MOST_LISTED else ""
-    return f"The file holds {', '.join(map(entry, found[:_MOST_LISTED])) or 'no numbers'}{more}"
+
+def _kind(series: Series) -> tuple[object, ...]:
+    return series.role, series.unit, series.is_complex, roles.quantities(series)
+
+
+def _is_evident(picked: list[Series], chosen: list[Series], rest: list[Series]) -> bool:
+    """Whether a choice by elimination is the only one that the file allows."""
+    hops, others = chosen + picked, [one for one in rest if one not in picked]
+    others = [one for one in others if one.role != Role.PART]
+    rivals = candidates(others)
+    if any(one.role == Role.GAIN for one in rivals):
+        return False
+    if all(one.role == Role.GAIN for one in picked):
+        is_outdone = any(map(_states_unit, rivals)) and not all(map(_states_unit, picked))
+        return not is_outdone and (len(picked) == 1 or _are_alike(*picked))
+    if not others:
+        return len(hops) == 1 or _kind(hops[0]) == _kind(hops[1])
+    return [set(pair) for pair in _numbered_pairs(hops + rivals)] == [set(hops)]
+
+
+def _objection(series: Series, found: list[Series]) -> str:
+    """What speaks against values that the user did not name, whatever else the file holds."""
+    if series.ports > 2:
+        pair = any(one.name == "SDD21" for one in found)
+        return f"the file has {series.ports} ports" + " (a differential pair's is SDD21)" * pair
+    if roles.is_zero(series):
+        return f"{series.title!r} is all zero"
+    if series.values.ndim != 1 or series.labels is not None:
+        return ""
+    may_be_index = series.role == Role.UNKNOWN and not series.unit and series.leads
+    if may_be_index and patterns.may_be_axis(series.values):
+        return f"{series.title!r} could be subcarrier numbers or frequencies"
+    last = headings.words(series.name)[-1:]
+    if series.places[:1] == ["value 1"] and last and last[0].isdecimal() and len(last[0]) > 1:
+        return f"the {last[0]} in its name could be its first value"
+    top = [one.values[0] for one in found if one.position and one.places and not one.is_named]
+    if len(top) > 1 and top == list(range(len(top))):
+        return f"{series.places[0]} could be a heading and not gains"
+    return ""
+
+
+def _refusal(found: list[Series], rest: list[Series], options: str, wanted: int, hops: int) -> str:
+    spare = candidates(rest)
+    others = [one for one in rest if one not in spare] if len(spare) < wanted else []
+    others.sort(key=lambda one: list(Role).index(one.role))
+    cause = f", as {others[0].title!r} is {others[0].role}" if others else ""
+    way_out = f"choose with {options}"
+    if array := next((one for one in spare if one.values.ndim > 1), None):
+        way_out += f", taking a slice such as '{selecting.a_slice(array, found)}'"
+    elif hops == 2 and len(spare) == wanted - 1:
+        way_out = f"use --relay none for one hop, or {way_out}"
+    return (
+        f"it is unclear which values to take{cause}; {way_out}. {selecting.listing(found, spare)}"
+    )

@@ -2,11 +2,15 @@
 
 import re
 from collections import Counter
-from itertools import zip_longest
+from itertools import pairwise, zip_longest
 from typing import NamedTuple
 
-from pairload.files import cells, headings, text
+import numpy as np
+
+from pairload.files import cells, headings, roles, text, trimming
 from pairload.files.cells import is_text, is_value
+from pairload.files.patterns import counts_up
+from pairload.files.series import Role
 from pairload.files.text import SPACES, Row
 from pairload.model.errors import InputError
 
@@ -19,34 +23,52 @@ class Grid(NamedTuple):
     names: list[str]  # of the first lines; empty if there is no heading
     lines: list[list[str]]
     places: list[str]  # along a line
-    #: A row below the heading whose cells are all empty, and which was skipped.
+    #: An empty row within the table, which was skipped.
     blank_row: int | None = None
 
 
 def find_grid(rows: list[Row], separator: str) -> Grid:
     """Leave out titles, comments and empty rows."""
-    blanks, rows = [r.number for r in rows if not any(r.cells)], [r for r in rows if any(r.cells)]
+    blanks = [row for row in rows if not any(row.cells)]
+    rows, dashes = trimming.without_dashes(
+        trimming.before_end([row for row in rows if any(row.cells)])
+    )
     if labelled := _labelled_rows(rows):
         lines = [row.cells[1:] for row in labelled]
         places = [f"value {at + 1}" for at in range(max(map(len, lines)))]
         return Grid([row.cells[0] for row in labelled], lines, places)
 
+    rows = trimming.without_settings(rows)
     numeric, body = _body([row for row in rows if not row.is_comment])
     width = Counter(len(row.cells) for row in body).most_common(1)[0][0]
-    names = _names([row for row in rows if row.number < body[0].number], numeric, width, separator)
-    if names and len(names) == width - 1 and _has_row_numbers(body):
+    above = [row for row in rows if row.number < body[0].number]
+    names = _names(above, numeric, width, separator) or _names_spaced_otherwise(above, body)
+    if not names:
+        body = trimming.after_labelled_settings(body)
+    is_one_short = bool(names) and len(names) == width - 1
+    if is_one_short and _has_row_numbers(body) and len(_filled_columns(body)) > len(names):
         names = ["", *names]  # as R writes them
+    if separator == "\t" and len(names) < width:
+        names = _over_filled_columns(names, body)
     if not names and len(body) > 1 and _is_numbered_heading(body):
         body = body[1:]
-    _require_one_table(rows, body, len(names) or width, separator)
+    _require_width(body, len(names) or width, separator)
     lines = [list(line) for line in zip_longest(*(row.cells for row in body), fillvalue="")]
     lines += [[""] * len(body)] * (len(names) - len(lines))
-    top = max(
-        (row.number for row in rows if row.number < body[0].number and names),
-        default=body[0].number,
-    )
-    blank = next((number for number in blanks if number > top), None)
+    top = above[-1].number if names else body[0].number
+    blank = min([*dashes, *_skipped(blanks, top, body)], default=None)
     return Grid(names, lines, [f"row {row.number}" for row in body], blank)
+
+
+def _skipped(blanks: list[Row], top: int, body: list[Row]) -> list[int]:
+    """The empty rows that could be null subcarriers, unlike those that only space the table."""
+    if len(body) > 2 and all(below.number - row.number > 1 for row, below in pairwise(body)):
+        return []
+    return [
+        row.number
+        for row in blanks
+        if (top if len(row.cells) > 1 else body[0].number) < row.number < body[-1].number
+    ]
 
 
 def _labelled_rows(rows: list[Row]) -> list[Row]:
@@ -64,6 +86,7 @@ def _labelled_rows(rows: list[Row]) -> list[Row]:
         if 2 * count > max(counts) or headings.hop(row.cells[0])
     ]
     is_described = any(headings.describes_gains(row.cells[0]) for row in full)
+    is_described |= max(counts) > 1 and any(roles.named_role(r.cells[0]) == Role.GAIN for r in full)
     return full if is_described or max(counts) > max(len(full), 3) else []
 
 
@@ -74,6 +97,8 @@ def _body(plain: list[Row]) -> tuple[list[int], list[Row]]:
     numeric = [
         at for at, own in columns if sum(map(is_value, own)) >= max(sum(map(is_text, own)), 1)
     ]
+    if not numeric and any(cells.is_array(cell) for row in plain[:_SAMPLE] for cell in row.cells):
+        raise InputError(f"it holds an array inside one cell; {cells.ARRAY_ADVICE}")
     if not numeric:
         raise InputError("it holds no table of numbers")
 
@@ -92,7 +117,8 @@ def _body(plain: list[Row]) -> tuple[list[int], list[Row]]:
             start = at + 1
         elif not words and 2 * values > len(numeric):
             break
-    body = plain[start:]
+    has_units = [any(map(cells.unit, row.cells)) for row in plain[start : start + 3]]
+    body = plain[start + (has_units == [True, False, False]) :]  # a heading such as 0 dB, 10 dB
     is_remark = len(numeric) > 1
     while is_remark and len(body) > 1 and sum(map(bool, body[-1].cells)) == 1:
         is_remark = values_and_words(body[-1])[1] == 1
@@ -106,14 +132,16 @@ def _names(above: list[Row], numeric: list[int], width: int, separator: str) -> 
     def spans(row: Row) -> bool:
         named = sum(at < len(row.cells) and row.cells[at] != "" for at in numeric)
         if row.is_comment or separator == SPACES:
-            is_telling = any(map(headings.describes_gains, row.cells))
+            is_telling = any(map(headings.describes_gains, row.cells)) or (
+                all(map(roles.is_telling, row.cells)) and not any(map(is_value, row.cells))
+            )
             return len(row.cells) == width and (is_telling or not row.is_comment)
         return named > 1 or (named == 1 and (len(numeric) == 1 or row.cells[0] == ""))
 
     spanning = [row for row in above if spans(row)]
     spanning = [row for row in spanning if not row.is_comment] or spanning
     if not spanning:
-        return _names_spaced_otherwise(above[-1], width) if above else []
+        return []
     names, place = spanning[-1].cells, above.index(spanning[-1])
     before = above[place - 1].cells if place else []
     if any(re.fullmatch(r"#[A-Z/0]+[!?]", name) for name in names):  # a spreadsheet's error
@@ -124,15 +152,39 @@ def _names(above: list[Row], numeric: list[int], width: int, separator: str) -> 
     return names
 
 
-def _names_spaced_otherwise(row: Row, width: int) -> list[str]:
+def _names_spaced_otherwise(above: list[Row], body: list[Row]) -> list[str]:
     """A heading with another separator than its table, or with no name for the row numbers."""
-    whole = row.cells[0] if len(row.cells) == 1 else None
-    for names in (
-        (re.split(r"\s*[,;]\s*", whole), text.spaced_cells(whole)) if whole else [row.cells]
-    ):
+    if not above:
+        return []
+    width, parts = len(_filled_columns(body)), [cell for cell in above[-1].cells if cell]
+    whole = "  ".join(parts)
+    marked = [re.split(r"\s*[,;]\s*", whole), re.split(r"\s{2,}", whole)]
+    for names in (parts, *marked, text.spaced_cells(whole)):
         if len(names) in (width, width - 1) and sum(map(headings.describes_gains, names)) > 1:
             return names
+        # Single spaces part the words of a title too, such as "Frequency response".
+        said = [roles.named_role(name) for name in names]
+        if len(names) == width > 1 and all(map(is_text, names)):
+            first = [cells.number(next(filter(None, row.cells)), None) or 0 for row in body]
+            is_indexed = said[0] == Role.INDEX and counts_up(np.array(first))
+            is_known = not {Role.INDEX, Role.UNKNOWN} & set(said) and len(set(said)) > 1
+            if is_indexed or is_known or (names == marked[1] and any(map(roles.is_telling, names))):
+                return names
     return []
+
+
+def _filled_columns(body: list[Row]) -> list[int]:
+    columns = zip_longest(*(row.cells for row in body[:_SAMPLE]), fillvalue="")
+    return [at for at, column in enumerate(columns) if any(column)]
+
+
+def _over_filled_columns(names: list[str], body: list[Row]) -> list[str]:
+    """Tabs that only align the columns leave empty ones between them."""
+    filled, given = _filled_columns(body), [name for name in names if name]
+    if len(filled) != len(given):
+        return names
+    by_column = dict(zip(filled, given, strict=True))
+    return [by_column.get(at, "") for at in range(filled[-1] + 1)]
 
 
 def _has_row_numbers(body: list[Row]) -> bool:
@@ -158,7 +210,7 @@ def _is_numbered_heading(body: list[Row]) -> bool:
     return False
 
 
-def _require_one_table(rows: list[Row], body: list[Row], width: int, separator: str) -> None:
+def _require_width(body: list[Row], width: int, separator: str) -> None:
     for row in body:
         if any(row.cells[width:]) or (separator == SPACES and len(row.cells) < width):
             hint = "; are there decimal commas between commas?" if separator == "," else ""
@@ -166,7 +218,3 @@ def _require_one_table(rows: list[Row], body: list[Row], width: int, separator: 
                 f"row {row.number} has {len(row.cells)} cells, "
                 f"but the table has {width} columns{hint}"
             )
-    for row in rows:
-        is_within = body[0].number < row.number < body[-1].number
-        if is_within and row.is_comment and row.cells[0].startswith("name:"):  # as Octave saves
-            raise InputError(f"row {row.number} starts a second variable; save them as a .mat file")

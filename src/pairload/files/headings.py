@@ -1,15 +1,11 @@
-"""What a heading or a variable's name says, in any case or spacing."""
+"""The words of a heading or a variable's name, and the unit and hop that they state."""
 
 import re
 import unicodedata
+from itertools import zip_longest
 
 from pairload.model.responses import Unit
 
-_INDEX = {
-    *("subcarrier", "subcarriers", "carrier", "sc", "tone", "bin", "index", "idx", "unnamed"),
-    *("frequency", "frequencies", "freq", "freqs", "hz", "khz", "mhz", "ghz", "time", "timestamp"),
-}
-_INDEX_IF_ALONE = {"", "i", "k", "m", "n", "f", "id", "no", "nr", "num", "number", "row"}
 _LEVELS = ("dbm", "dbw", "dbfs", "dbuv", "dbμv")
 _UNITS: dict[str, Unit] = {
     **dict.fromkeys(("db", *_LEVELS, "decibel", "decibels"), "db"),
@@ -17,14 +13,7 @@ _UNITS: dict[str, Unit] = {
 }
 _AMPLITUDE = {"amplitude", "amp", "magnitude", "mag", "abs"}
 _SQUARED = re.compile(r"squar|power|\^ ?2|\*\* ?2|²", re.IGNORECASE)
-_OTHER = re.compile(
-    r"\b(cap|mask|(?<!to )(?<!over )noise|phase|ang|angle|deg|degrees?|rad|radians?|evm|ber|std|"
-    r"stdev|variance|sd|direct|s 11|s 22|re|real|im|imag|imaginary)\b|^hop$"
-)
-_PARTS = {
-    **dict.fromkeys(("re", "real", "i"), "real"),
-    **dict.fromkeys(("im", "imag", "imaginary", "q"), "imag"),
-}
+_PER_HERTZ = re.compile(r"(/|[ _]per[ _]|(?<=dBm)[ _]?)Hz", re.IGNORECASE)
 _HOP = {
     1: re.compile(r"\b(hop 0?1|h 1|first hop|1 st hop|(h|g|snr)?sr|s r|source (to )?relay)\b"),
     2: re.compile(r"\b(hop 0?2|h 2|second hop|2 nd hop|(h|g|snr)?rd|r d|relay (to )?dest\w*)\b"),
@@ -41,6 +30,11 @@ def words(name: str) -> list[str]:
     return re.findall(r"[^\W\d_]+|\d+", text.lower())
 
 
+def phrase(name: str) -> str:
+    """The words with single spaces, to match patterns against. A slice says nothing."""
+    return " ".join(words(re.sub(r"\[[-\d\s:,.]+\]$", "", name)))
+
+
 def key(name: str) -> str:
     """What two spellings of one name share."""
     return "".join(words(name))
@@ -48,7 +42,7 @@ def key(name: str) -> str:
 
 def bare_key(name: str) -> str:
     """The same without the unit."""
-    return "".join(word for word in words(name) if word not in _UNITS)
+    return "".join(word for word in words(_PER_HERTZ.sub("", name)) if word not in _UNITS)
 
 
 def unit(name: str) -> Unit | None:
@@ -68,9 +62,14 @@ def is_absolute(name: str) -> bool:
 
 def hop(name: str) -> int | None:
     """The hop that the name states."""
-    spaced = " ".join(words(re.sub(r"\[[-\d\s:,.]+\]$", "", name)))  # a slice states nothing
-    stated = [number for number, pattern in _HOP.items() if pattern.search(spaced)]
+    stated = [number for number, pattern in _HOP.items() if pattern.search(phrase(name))]
     return stated[0] if len(stated) == 1 else None
+
+
+def remainder(name: str) -> list[str]:
+    """The words that state neither a hop nor a unit."""
+    text = _HOP[2].sub("", _HOP[1].sub("", phrase(name)))
+    return [word for word in text.split() if word not in _UNITS]
 
 
 def describes_gains(name: str) -> bool:
@@ -78,27 +77,8 @@ def describes_gains(name: str) -> bool:
     return hop(name) is not None or unit(name) is not None
 
 
-def is_index(name: str) -> bool:
-    """Whether the name is that of subcarrier numbers, frequencies or times."""
-    own = words(name.rpartition(".")[2] or name)
-    if unit(name) or {"gain", "gains", "snr", "response"}.intersection(own):
-        return False
-    return bool(_INDEX.intersection(own)) or "".join(own) in _INDEX_IF_ALONE
-
-
-def is_no_gain(name: str) -> bool:
-    """Whether the name is that of another quantity: a mask, a phase, a reflection and so on."""
-    return "°" in name or bool(_OTHER.search(" ".join(words(name))))
-
-
-def is_loss(name: str) -> bool:
-    """Whether the name is that of a gain's reciprocal."""
-    return bool({"loss", "pathloss", "attenuation"}.intersection(words(name)))
-
-
-def complex_part(name: str) -> tuple[str, str] | None:
-    """For ``h1_re``, the whole's name ``h 1`` and the part ``real``."""
-    own = words(name)
-    parts = [_PARTS[word] for word in own if word in _PARTS]
-    whole = " ".join(word for word in own if word not in _PARTS)
-    return (whole or "response", parts[0]) if len(parts) == 1 else None
+def difference(first: str, second: str) -> tuple[str, str] | None:
+    """The one word in which two names differ, if they are otherwise the same."""
+    pairs = zip_longest(words(first), words(second), fillvalue="")
+    differing = [pair for pair in pairs if pair[0] != pair[1]]
+    return differing[0] if len(differing) == 1 and all(differing[0]) else None

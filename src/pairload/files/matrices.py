@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from pairload.files.series import Series, counts_up, is_leading
+from pairload.files.patterns import counts_up
+from pairload.files.series import Series
 
 _FEW = 4  # lines: two hops, and perhaps numbers and frequencies
 
@@ -18,6 +19,7 @@ def with_rows(columns: list[Series], places: list[str]) -> list[Series]:
     matrix = np.column_stack([column.values for column in columns])
     by_column, by_row = _directions(matrix)
     fault = next((column.fault for column in columns if column.fault), "")
+    unit_text = next((column.unit_text for column in columns if column.unit_text), "")
     across = [column.name for column in columns]
     rows = [
         Series(
@@ -27,6 +29,7 @@ def with_rows(columns: list[Series], places: list[str]) -> list[Series]:
             by_row,
             across,
             fault=fault,
+            unit_text=unit_text,
             leads=is_leading(at, len(matrix)),
             position=None if by_column else at + 1,
         )
@@ -50,9 +53,15 @@ def variable_series(name: str, array: NDArray[Any]) -> list[Series]:
     lines = [Series(name, array, is_offered=False)]
     for pattern, matrix, is_offered in (("[:,{}]", array.T, by_column), ("[{},:]", array, by_row)):
         for at, line in enumerate(matrix if len(matrix) <= _FEW else ()):
-            leads = is_leading(at, len(matrix))
-            lines.append(Series(name + pattern.format(at), line, False, is_offered, leads=leads))
+            series = Series(name + pattern.format(at), line, False, is_offered)
+            position = at + 1 if is_offered else None
+            lines.append(replace(series, leads=is_leading(at, len(matrix)), position=position))
     return lines
+
+
+def is_leading(index: int, lines: int) -> bool:
+    """Whether a line, counted from 0, is the first or comes before the last two, the hops."""
+    return index < max(1, lines - 2)
 
 
 def _directions(matrix: NDArray[Any]) -> tuple[bool, bool]:

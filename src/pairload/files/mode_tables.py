@@ -5,8 +5,8 @@ import numpy as np
 from pairload.files import access
 from pairload.files.access import PathLike
 from pairload.files.cells import DecimalMark
-from pairload.files.choosing import lookup
 from pairload.files.formats import read_series
+from pairload.files.selecting import lookup
 from pairload.model.errors import InputError
 from pairload.model.modes import Modes
 

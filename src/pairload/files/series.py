@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from enum import StrEnum
 from typing import Any
 
 import numpy as np
@@ -11,6 +11,29 @@ from numpy.typing import NDArray
 from pairload.files import headings
 from pairload.model.arrays import Bools
 from pairload.model.errors import InputError
+from pairload.model.responses import Unit
+
+
+class Role(StrEnum):
+    """What a series is, in the words of a message. Only the first two are taken unasked."""
+
+    GAIN = "gains"
+    UNKNOWN = "values"
+    DIRECT = "a direct link"
+    UNREAD = "not readable"
+    LOSS = "a loss"
+    REVERSE = "the reverse of the same path"
+    BITS = "a count of bits"
+    NOISE = "a noise level"
+    ZERO = "all zero"
+    PART = "half of a complex pair"
+    POWER = "a mask or a transmit power"
+    PHASE = "a phase"
+    REFLECTION = "a reflection"
+    OTHER = "another quantity"
+    INDEX = "an index"
+    SCALAR = "one number"
+    TEXT = "text"
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,7 +44,7 @@ class Series:
     values: NDArray[Any]  # float or complex
     #: False where the name is only a position, such as ``column 2``.
     is_named: bool = True
-    #: Whether it may be taken for a hop without being asked for.
+    #: False for another view of the same numbers, such as a table's rows, which must be asked for.
     is_offered: bool = True
     #: Where each value stands in the file, such as ``row 7``, if that is not its index.
     places: Sequence[str] = ()
@@ -29,25 +52,62 @@ class Series:
     words: Sequence[str] = ()
     #: Why the values cannot be used. It is raised only if they are.
     fault: str = ""
+    #: Set by :mod:`pairload.files.roles`, unless the format knows it.
+    role: Role = Role.UNKNOWN
     #: The subcarrier numbers or frequencies that go with the values.
     labels: "Series | None" = field(default=None, repr=False)
-    #: Whether the format has no noise reference.
-    lacks_noise: bool = False
+    #: A unit that is stated outside the name: in the cells, or by a key beside them.
+    unit_text: str = ""
+    #: The number of ports, for a parameter of a Touchstone file.
+    ports: int = 0
+    #: How the values were worked out, if the file does not hold them as they are.
+    derivation: str = ""
+    #: What was guessed in working them out, and how to settle it.
+    guess: str = ""
     #: A column's number, from 1.
     position: int | None = None
     #: Whether it stands where subcarrier numbers would, before the hops.
     leads: bool = True
-    #: A row of empty cells within its table, which was skipped.
+    #: An empty row within its table, which was skipped.
     blank_row: int | None = None
     #: A vector's shape in the file, where that has more axes.
     shape: tuple[int, ...] = ()
     #: The sheet that it stands on, in a workbook with several tables.
     sheet: str = ""
 
+    @classmethod
+    def unread(cls, name: str, fault: str) -> "Series":
+        """Something that a file holds in a form that is not read."""
+        return cls(name, np.empty(0), fault=fault, role=Role.UNREAD)
+
     @property
     def title(self) -> str:
         """What to type to choose it."""
         return f"{self.sheet}!{self.name}" if self.sheet else self.name
+
+    @property
+    def hop(self) -> int | None:
+        """The hop that its name or its sheet states."""
+        return headings.hop(self.name) or headings.hop(self.sheet)
+
+    @property
+    def is_complex(self) -> bool:
+        return self.values.dtype.kind == "c"
+
+    @property
+    def unit(self) -> Unit | None:
+        """The unit that the file states."""
+        return headings.unit(self.name) or headings.unit(self.unit_text)
+
+    @property
+    def is_absolute(self) -> bool:
+        """Whether that unit is a power level, such as dBm."""
+        return headings.is_absolute(self.name if headings.unit(self.name) else self.heading)
+
+    @property
+    def heading(self) -> str:
+        """The name with any unit from elsewhere."""
+        return f"{self.name} {self.unit_text}"
 
     def place(self, index: int) -> str:
         """Words for where a value stands."""
@@ -66,46 +126,3 @@ class Series:
         for at in np.flatnonzero(broken)[:1]:
             value = "empty or NaN" if np.isnan(self.values[at]) else f"{self.values[at]:g}"
             raise InputError(f"{self.place(at)} must {rule}, but it is {value}{advice}")
-
-    @property
-    def hop(self) -> int | None:
-        """The hop that its name or its sheet states."""
-        return headings.hop(self.name) or headings.hop(self.sheet)
-
-    @cached_property
-    def is_index(self) -> bool:
-        """Whether it counts subcarriers or frequencies: by its name, or else by its values."""
-        if self.values.ndim != 1:
-            return False
-        if self.is_named and headings.is_index(self.name):
-            return not headings.complex_part(self.name) or counts_up(self.values)  # i, or I with Q
-        if self.is_named and headings.describes_gains(self.name):
-            return False
-        if not counts_up(self.values):
-            return False
-        # Made-up gains often rise evenly too, so further columns must leave no doubt.
-        steps = np.diff(self.values.real)
-        return self.leads or (len(steps) > 1 and bool((steps == 1).all() or (steps > 1e3).all()))
-
-
-def is_leading(index: int, lines: int) -> bool:
-    """Whether a line, counted from 0, is the first or comes before the last two, the hops."""
-    return index < max(1, lines - 2)
-
-
-def counts_up(values: NDArray[Any]) -> bool:
-    """Whether values look like subcarrier numbers or frequencies."""
-    if len(values) < 2 or not np.isfinite(values).all() or values.imag.any():
-        return False
-    values = values.real.astype(np.float64)
-    steps = np.diff(values)
-    if len(values) == 2:
-        return values.tolist() in ([0, 1], [1, 2])
-    is_even = np.isclose(steps, np.median(steps), rtol=1e-2, atol=0) & (steps != 0)
-    if len(values) < 8:
-        return bool(is_even.all() or (is_even.sum() > 2 and (steps > 0).all()))
-    # They may have gaps, wrap around, run on a logarithmic scale, or be in no order.
-    spacings = np.diff(np.sort(values))
-    is_lattice = spacings.min() > 0 and np.isclose(spacings, spacings.min()).mean() > 0.6
-    is_sweep = (steps > 0).all() or ((steps < 0).all() and values.min() > 1e3)
-    return bool(is_even.mean() > 0.8 or is_lattice or is_sweep)

@@ -9,7 +9,7 @@ import numpy as np
 from pairload.files import cells, headings, matrices
 from pairload.files.cells import DecimalMark, is_value
 from pairload.files.grid import find_grid
-from pairload.files.series import Series, is_leading
+from pairload.files.series import Role, Series
 from pairload.files.text import Row
 
 
@@ -19,6 +19,7 @@ def table_series(
     """``mark`` and ``in_decibels`` are what the user said, if anything."""
     names, lines, places, blank_row = find_grid(rows, separator)
     in_decibels |= any(headings.unit(name) == "db" for name in names)
+    in_decibels |= any(cells.unit(cell) for line in lines for cell in line[:1])
     mark = mark or _decimal_mark(lines, separator, in_decibels)
     found = []
     for at, (name, line) in enumerate(zip(chain(names, repeat("")), lines, strict=False), 1):
@@ -27,7 +28,7 @@ def table_series(
                 "places": places,
                 "position": at,
                 "blank_row": blank_row,
-                "leads": is_leading(at - 1, len(lines)),
+                "leads": matrices.is_leading(at - 1, len(lines)),
             }
             found.append(
                 _parsed(
@@ -51,15 +52,30 @@ def _decimal_mark(lines: list[list[str]], separator: str, in_decibels: bool) -> 
 def _parsed(series: Series, line: list[str], mark: DecimalMark | None) -> Series:
     values = [cells.number(cell, mark) for cell in line]
     array = np.array([np.nan if value is None else value for value in values])
+    series = replace(series, values=array)
+    units = [cells.unit(cell) for cell in line]
+    unit = next(filter(None, units), "")
     for at, (cell, value) in enumerate(zip(line, values, strict=True)):
+        if value is None and cells.is_array(cell):
+            fault = f"{series.place(at)} holds an array inside one cell; {cells.ARRAY_ADVICE}"
+            return replace(series, fault=fault, role=Role.UNREAD)
         if value is None:
             fault = f"{series.place(at)} must be a number, but it is {cell!r:.40}"
-            is_wordy = not any(map(is_value, line))
-            return replace(series, values=array, fault=fault, words=line if is_wordy else ())
+            fault += "; if the row is a footer, delete it" if _is_footer(line, at) else ""
+            return replace(series, fault=fault, words=() if any(map(is_value, line)) else line)
         if mark is None and cells.reads_either_way(cell):
             fault = (
                 f"{series.place(at)} is {cell}, whose mark could be decimal or group thousands; "
                 "say which with --decimal point or --decimal comma"
             )
-            return replace(series, values=array, fault=fault)
-    return replace(series, values=array)
+            return replace(series, fault=fault)
+        if unit and units[at].lower() != unit.lower() and np.isfinite(value):
+            fault = f"{series.place(at)} must be in {unit} like other cells, but it is {cell!r:.40}"
+            return replace(series, fault=fault)
+    if unit and series.unit not in (None, "db"):
+        return replace(series, fault=f"{series.name!r} says {series.unit}, but its cells {unit}")
+    return replace(series, unit_text=unit)
+
+
+def _is_footer(line: list[str], at: int) -> bool:
+    return at > 0 and not any(map(is_value, line[at:]))

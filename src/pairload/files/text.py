@@ -21,11 +21,22 @@ _MARKS = (
 _COMMENT = re.compile(
     r"\s*\"?(#(?![A-Z/0]+[!?]|N/A|#{3,}[,;\t])|%|!|//)"
 )  # but not a spreadsheet's #REF!
+_NUMBER = r"[+-]?(?:(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?|inf|nan)"
+_COMMA_NUMBER = _NUMBER.replace(r"\.", "[.,]")
+_COMPLEX_PAIRS = (
+    re.compile(rf"(?<!\w)\( *({_NUMBER})(?: *, *| +)({_NUMBER}) *\)", re.IGNORECASE),
+    re.compile(rf"(?<!\w)\( *({_COMMA_NUMBER}) *; *({_COMMA_NUMBER}) *\)", re.IGNORECASE),
+)
+_ARRAY = re.compile(
+    r"(?<![\w\[])(?<![^\W\d] )\[+ *\(?[+-]?\.?\d[\d.eij()+-]*[ ,;]+[(+-]*\.?\d[^\[\]]*\]+"
+)
+# A name before "=" or ":", or before a number that cannot be part of it.
+_LABELLED = re.compile(r"\s*([^\W\d][^=:,;|\t\"]{0,99}?)(?: *([=:])| (?=-\d|\d+\.\d+ *[,;\t]))(.+)")
 _SAMPLE = 200  # lines from each end, from which to tell the separator
 
 
 class Row(NamedTuple):
-    """One row of a file. A line with no cells at all makes none."""
+    """One row of a file."""
 
     number: int  # from 1, as an editor counts
     cells: list[str]
@@ -45,7 +56,8 @@ def decode(data: bytes, code_page: str = "cp1252") -> str:
         text = data.removeprefix(codecs.BOM_UTF8).decode(code_page, errors="replace")
     text = text.rstrip("\0\x1a")
     if "\0" in text:
-        raise InputError("it is neither text nor named as one of the binary formats that are read")
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise InputError(f"line {line} has a NUL character, which text must not; delete it")
     return text
 
 
@@ -70,15 +82,21 @@ def may_be_one_column(rows: list[Row], separator: str, one_hop: bool) -> bool:
     return one_hop or len(plain) > len(lines) or any(re.search(r",0\d", line) for line in lines)
 
 
-def _fitness(lines: list[str], separator: str) -> tuple[bool, float, int]:
-    """Whether it splits the numbers at all, which share of cells then are numbers, and how many."""
+def _fitness(lines: list[str], separator: str) -> tuple[int, float, int]:
+    """How surely it is meant as a separator, which share of cells are numbers, and how many."""
     try:
         rows = [row.cells for row in _rows(lines, separator) if any(row.cells)]
     except InputError:
-        return False, -1.0, 0
+        return 0, -1.0, 0
+    # A heading that fits outweighs the numbers that another separator would find in an array.
+    is_headed = (
+        len(rows) > 1 and len(rows[0]) > 1 and rows[0][-1] and not any(map(cells.is_array, rows[0]))
+    )
+    if is_headed and len(set(map(len, rows))) == 1 and any(map(cells.is_array, rows[1])):
+        return 2, 1.0, len(rows[0])
     counts = [sum(cells.is_value(cell) for cell in row) for row in rows]
     if not any(counts):
-        return False, 0.0, 0
+        return 0, 0.0, 0
     first = next(at for at, count in enumerate(counts) if count)
     width = Counter(len(row) for row in rows[first:]).most_common(1)[0][0]
     filled = sum(cell != "" for row in rows[len(rows) // 2 :] for cell in row)
@@ -87,8 +105,8 @@ def _fitness(lines: list[str], separator: str) -> tuple[bool, float, int]:
     if separator == "," and first > 0 and len(rows[first - 1]) == 1 and width == 2:
         heading = rows[first - 1][0]
         width = 0 if headings.describes_gains(heading) else width
-    is_marked = width > 1 and separator in "\t;|"
-    return is_marked and share > 0, share if width else 0.0, width
+    is_marked = width > 1 and separator in "\t;|" and share > 0
+    return is_marked, share if width else 0.0, width
 
 
 def _rows(lines: list[str], separator: str) -> list[Row]:
@@ -106,13 +124,27 @@ def _rows(lines: list[str], separator: str) -> list[Row]:
             end = next(ends, first)
             if re.search(rf'(^|{re.escape(separator)}) *"[^"]*$', line) and end > first:
                 line, at = " ".join(lines[first : end + 1]), end + 1
-        parts = [cells.tidy(cell) for cell in _cells(line, separator, first + 1)]
-        if any(parts) or (line.strip() and not comment):
-            rows.append(Row(first + 1, parts, bool(comment)))
+        parts = _cells(line, separator, first + 1)
+        if any(parts) or not comment:
+            rows.append(Row(first + 1, parts or [""], bool(comment)))
     return rows
 
 
 def _cells(line: str, separator: str, number: int) -> list[str]:
+    """A line's tidy cells. What stands in brackets is one cell, unless it follows a label."""
+    for pair in _COMPLEX_PAIRS if "(" in line else ():
+        line = pair.sub(lambda match: f"{match[1]}+{match[2].removeprefix('+')}j", line)
+    labelled = _LABELLED.fullmatch(line)
+    if labelled and (labelled[2] or separator != SPACES):
+        run = labelled[3].strip(" \t").removeprefix(separator).rstrip(";,").strip('[]{}"')
+        values = [cells.tidy(cell) for cell in _split(run, separator, number)]
+        if sum(map(cells.is_value, values[:2])) == 2:
+            return [cells.tidy(labelled[1]), *values]
+    line = _ARRAY.sub(cells.ARRAY, line) if "[" in line else line
+    return [cells.tidy(cell) for cell in _split(line, separator, number)]
+
+
+def _split(line: str, separator: str, number: int) -> list[str]:
     if separator == SPACES:
         return spaced_cells(cells.tidy(line))
     if '"' not in line:
@@ -124,16 +156,19 @@ def _cells(line: str, separator: str, number: int) -> list[str]:
 
 
 def spaced_cells(line: str) -> list[str]:
-    """Split at spaces, but not within ``1 + 2i`` or ``Hop 1 (dB)``."""
+    """Split at spaces, but not within ``1 + 2i``, ``20 dB`` or ``Hop 1 (dB)``."""
+    if not any(map(str.isalpha, line[:1])) or re.search(r"[.,]\d+ +dB", line):
+        line = re.sub(rf"(?<=[\df]) (?={cells.DECIBELS}(?!\S))", "", line)
     line = re.sub(r"(?<=\w) +([+-]) +(?=\S+[ij]\b)", r"\1", line)
     parts = [quoted or bare for quoted, bare in re.findall(r'"([^"]*)"|(\S+)', line)]
     if not any(map(cells.is_text, parts[-2:])):
-        label = re.match(r"[^\W\d].*(dB|[)\]]) ", line)
+        label = re.match(r"[^\W\d].*((?<!\d)dB|[)\]]) ", line)
         return [label[0], *line[label.end() :].split()] if label else parts
     joined: list[str] = []
     for part in parts:
         last = joined[-1] if joined else "0"
         continues = part[:1] in "([" or not headings.bare_key(part) or part.isdigit()
+        continues |= part.lower() in ("index", "number", "no.")
         if continues and cells.is_text(last):
             joined[-1] += f" {part}"
         else:

@@ -9,6 +9,10 @@ class InfeasibleError(ValueError):
     """No power carries the bits asked for. The message names the most that the link carries."""
 
 
+class DoubtfulInputWarning(UserWarning):
+    """A file was read on a guess, or is implausible. The message names what settles it."""
+
+
 class MissingValueWarning(UserWarning):
     """A file has empty or NaN cells, which were taken for null subcarriers."""
 

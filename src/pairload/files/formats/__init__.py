@@ -1,31 +1,52 @@
-"""Open a file of any supported format as a list of series."""
+"""Open a file of any supported format as a list of series. Its content tells the format."""
 
 import io
 import re
 import warnings
 import zipfile
 from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
-from pairload.files import access, cells, headings, matrices, tables, text
+from pairload.files import access, roles, tables, text
 from pairload.files.access import PathLike
 from pairload.files.cells import DecimalMark
-from pairload.files.formats import variables
+from pairload.files.formats import (
+    hdf5,
+    json_data,
+    matlab,
+    numpy_data,
+    octave,
+    touchstone,
+    workbooks,
+)
+from pairload.files.formats.variables import to_series
 from pairload.files.series import Series
 from pairload.model.errors import InputError
 from pairload.model.limits import MAX_FILE_BYTES, MAX_TEXT_BYTES
 
-_VARIABLES = {
-    ".npy": variables.from_npy,
-    ".npz": variables.from_npz,
-    ".mat": variables.from_mat,
-    ".json": variables.from_json,
-}
-_WORKBOOKS = (".xlsx", ".xlsm")
-_TOUCHSTONE = re.compile(r"\.(s\d+p|ts)")
-_MOST_CELLS = 5_000_000
+_FROM_PANDAS = "convert it with pandas.read_{}(FILE).to_csv('channel.csv')"
+#: How the formats that are not read begin, their names, and the way out.
+_REFUSED = (
+    (rb"PAR1", "a Parquet file", _FROM_PANDAS.format("parquet")),
+    (rb"ARROW1|FEA1", "an Arrow or Feather file", _FROM_PANDAS.format("feather")),
+    (rb"\xd0\xcf\x11\xe0", "an .xls or encrypted workbook", "save it as plain .xlsx or .csv"),
+    (rb"PK.{28}mimetypeapplication/vnd.oasis", "an .ods workbook", "save it as .xlsx or .csv"),
+    (rb"\x1f\x8b\x08|BZh\d1AY|\xfd7zXZ", "a compressed file", "unpack it first"),
+    (rb"\x80[\x02-\x05][\x95\]}(c]", "a Python pickle", "save the gains with numpy.save"),
+    (rb"Octave-1-[LB]", "Octave's binary format", "save it with save -v7"),
+)
+_RAW_SUFFIX = re.compile(r"\.(c[fsiu]\d+|[fs]c\d+|f32|f64|cfile|iq|sigmf-data)")
+_RAW = (
+    "it is neither text nor a binary format that is read. Raw samples do not state their type or "
+    "layout; if they are a channel's response, convert them, as with "
+    "numpy.save('h.npy', numpy.fromfile(FILE, numpy.complex64))"
+)
+_CITI = (
+    "it is a CITI file, which is not read; export Touchstone from the analyser, or convert it "
+    "with skrf.io.Citi(FILE).networks[0].write_touchstone('channel')"
+)
 
 
 def read_series(
@@ -34,121 +55,80 @@ def read_series(
     in_decibels: bool = False,
     one_hop: bool = False,
 ) -> list[Series]:
-    """Everything numeric that a file holds. The suffix tells the format; any other means text."""
-    suffix = Path(path).suffix.lower()
-    if suffix in (".xls", ".ods"):
-        raise InputError(f"{suffix} workbooks are not read; save it as .xlsx or .csv")
-    is_binary = suffix in _VARIABLES or suffix in _WORKBOOKS
-    data = access.read_bytes(path, MAX_FILE_BYTES if is_binary else MAX_TEXT_BYTES)
-    if not is_binary and not _TOUCHSTONE.fullmatch(suffix):
-        rows, separator = text.split(text.decode(data), mark)
-        if mark is None and text.may_be_one_column(rows, separator, one_hop):
-            raise InputError(
-                "its commas could part two columns or mark the decimals of one; "
-                "say which with --decimal point or --decimal comma"
-            )
-        return _joined(tables.table_series(rows, separator, mark, in_decibels))
+    """Everything that a file holds. The other arguments are what the user said, if anything."""
+    data, suffix = access.read_bytes(path, MAX_FILE_BYTES), Path(path).suffix.lower()
+    for start, name, way_out in _REFUSED:
+        if re.match(start, data, re.DOTALL):
+            raise InputError(f"it is {name}, which is not read; {way_out}")
+    if data.startswith(b"PK\x03\x04"):
+        with (
+            _parsing("a workbook or a NumPy archive"),
+            zipfile.ZipFile(io.BytesIO(data)) as archive,
+        ):
+            if any(name.startswith("xl/") for name in archive.namelist()):
+                access.require_unpacked_size(archive, MAX_TEXT_BYTES)
+                return workbooks.read(data, mark, in_decibels)
+            return to_series(numpy_data.from_npz(archive))
+    if data.startswith(b"\x93NUMPY"):
+        with _parsing("a NumPy array"):
+            return to_series(numpy_data.from_npy(data))
+    if hdf5.recognises(data):
+        with _parsing("HDF5"):
+            return to_series(hdf5.read(data, suffix == ".mat" or data.startswith(b"MATLAB")))
+    if matlab.recognises(data, suffix):
+        with _parsing("a MATLAB file"):
+            return to_series(matlab.read(data))
+    content = _text(data, suffix)
+    if re.search(r"^\s*CITIFILE\b", content[:4000], re.MULTILINE):
+        raise InputError(_CITI)
+    if octave.recognises(content):
+        with _parsing("Octave's text format"):
+            return to_series(octave.read(content))
+    if touchstone.recognises(content, suffix):
+        with _parsing("Touchstone"):
+            found = roles.described(touchstone.read(content, suffix))
+        if not touchstone.SUFFIX.fullmatch(suffix):  # its columns may still be chosen by number
+            with suppress(InputError):
+                columns = tables.table_series(*text.split(content, "point"), "point", in_decibels)
+                found += [replace(one, is_offered=False) for one in columns]
+        return found
+    if json_data.recognises(content, suffix):
+        with _parsing("JSON"):
+            return to_series(json_data.read(content))
+    rows, separator = text.split(content, mark)
+    if mark is None and text.may_be_one_column(rows, separator, one_hop):
+        raise InputError(
+            "its commas could part two columns or mark the decimals of one; "
+            "say which with --decimal point or --decimal comma"
+        )
+    return roles.described(tables.table_series(rows, separator, mark, in_decibels))
+
+
+def _text(data: bytes, suffix: str) -> str:
+    """Raw samples often decode without an error, but not to printable text with digits in it."""
+    try:
+        content = text.decode(data[: MAX_TEXT_BYTES + 4])
+    except InputError:
+        if data.isascii() and data.count(0) < len(data) / 20:  # text with a stray NUL
+            raise
+        raise InputError(_RAW) from None
+    start = content[:4000]
+    odd = sum(not (char.isprintable() or char.isspace()) for char in start)
+    is_garbled = odd > 2 + len(start) / 20 or not (start.isascii() or re.search("[0-9]", content))
+    if is_garbled or (_RAW_SUFFIX.fullmatch(suffix) and not start.isascii()):
+        raise InputError(_RAW)
+    access.require_size(len(data), MAX_TEXT_BYTES)
+    return content
+
+
+@contextmanager
+def _parsing(kind: str) -> Iterator[None]:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
-            if suffix in _WORKBOOKS:
-                return _workbook(data, mark, in_decibels)
-            if suffix not in _VARIABLES:
-                return _touchstone(text.decode(data), suffix)
-            found = _VARIABLES[suffix](data)
-            return _joined([one for pair in found for one in matrices.variable_series(*pair)])
+            yield
     except InputError:
         raise
     except Exception as error:  # other people's parsers fail in every way on a damaged file
         reason = str(error).partition("\n")[0] or type(error).__name__
-        raise InputError(f"it cannot be read as {suffix}: {reason:.200}") from None
-
-
-def _joined(found: list[Series]) -> list[Series]:
-    """Add the complex series whose parts stand apart, and give each series its labels."""
-    parts = {
-        headings.complex_part(one.name): one for one in found if one.is_named and not one.is_index
-    }
-    for whole, _ in [key for key in parts if key and key[1] == "real"]:
-        real, imag = parts[whole, "real"], parts.get((whole, "imag"))
-        if imag is not None and imag.values.shape == real.values.shape:
-            values, fault = real.values + 1j * imag.values, real.fault or imag.fault
-            found = [
-                replace(one, is_offered=False) if one in (real, imag) else one for one in found
-            ]
-            found.append(replace(real, name=whole, values=values, fault=fault))
-    indices = [one for one in found if one.is_offered and one.is_index]
-    indices.sort(
-        key=lambda one: not headings.is_index(one.name) or "unnamed" in headings.words(one.name)
-    )
-
-    def labels_of(series: Series) -> Series | None:
-        fitting = (one for one in indices if one.values.shape == series.values.shape)
-        return next((one for one in fitting if one is not series), None)
-
-    return [replace(one, labels=labels_of(one)) for one in found]
-
-
-def _workbook(data: bytes, mark: DecimalMark | None, in_decibels: bool) -> list[Series]:
-    """Every sheet's table."""
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        access.require_unpacked_size(archive, MAX_TEXT_BYTES)
-    load = access.extra("openpyxl", "formats").load_workbook
-    shown, typed = (load(io.BytesIO(data), read_only=True, data_only=x) for x in (True, False))
-    sheets, errors = {}, []
-    for sheet, formulas in zip(shown.worksheets, typed.worksheets, strict=True):
-        rows = list(_sheet_rows(sheet, formulas))
-        try:
-            sheets[sheet.title] = _joined(tables.table_series(rows, "", mark, in_decibels))
-        except InputError as error:
-            errors.append((sum(any(row.cells) for row in rows), f"sheet {sheet.title!r}: {error}"))
-    if not sheets:
-        raise InputError(max(errors)[1])
-    if len(sheets) == 1:
-        return sheets.popitem()[1]
-    return [replace(one, sheet=title) for title, found in sheets.items() for one in found]
-
-
-def _sheet_rows(sheet: Any, formulas: Any) -> Iterator[text.Row]:
-    sheet.reset_dimensions()  # some writers state them wrongly
-    formulas.reset_dimensions()
-    count = 0
-    for number, (values, typed) in enumerate(zip(sheet.values, formulas.values, strict=True), 1):
-        count += len(values) + 1
-        if count > _MOST_CELLS:
-            raise InputError(f"a sheet must have at most {_MOST_CELLS:,} cells")
-        # A formula that was never calculated shows as itself, so that it is no empty cell.
-        row = [
-            _cell_text(own if value is None else value)
-            for value, own in zip(values, typed, strict=True)
-        ]
-        yield text.Row(number, row or [""], "".join(row[:1]).startswith(("# ", "%")))
-
-
-def _cell_text(value: Any) -> str:
-    if isinstance(value, float):
-        return f"{value:.17e}"  # exact, and never mistaken for thousands
-    return "" if value is None else cells.tidy(str(value))
-
-
-def _touchstone(content: str, suffix: str) -> list[Series]:
-    """The S-parameters, with S21 on offer. ``skrf.Network`` is avoided because it unpickles."""
-    file = io.StringIO(content, newline=None)
-    file.name = f"sweep{suffix}"
-    sweep = access.extra("skrf.io.touchstone", "formats").Touchstone(file)
-    frequencies, parameters = sweep.get_sparameter_arrays()
-    if len(frequencies) == 0:
-        raise InputError("it holds no frequencies")
-    labels, ports = Series("frequency_hz", frequencies), range(parameters.shape[1])
-    joint = "" if len(ports) < 10 else "_"
-    return [
-        Series(
-            f"S{to + 1}{joint}{of + 1}",
-            parameters[:, to, of],
-            is_offered=(to, of) == (1, 0),
-            labels=labels,
-            lacks_noise=True,
-        )
-        for of in ports
-        for to in ports
-    ]
+        raise InputError(f"it cannot be read as {kind}: {reason:.200}") from None

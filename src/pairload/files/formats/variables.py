@@ -1,163 +1,93 @@
-"""Formats that hold named arrays: NumPy, MATLAB and JSON. Nothing is unpickled or evaluated."""
+"""What the formats of named arrays share: structs, cells, sparse matrices and objects."""
 
-import io
-import json
 import math
-import struct
-import zipfile
-import zlib
-from collections.abc import Iterator
-from typing import Any, TypeAlias
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from pairload.files import access, cells, headings, text
-from pairload.model.errors import InputError
-from pairload.model.limits import MAX_FILE_BYTES, MAX_TEXT_BYTES
+from pairload.files import access, cells, headings, matrices, roles
+from pairload.files.series import Role, Series
+from pairload.model.limits import MAX_FILE_BYTES
 
-Variables: TypeAlias = Iterator[tuple[str, NDArray[Any]]]
+#: Names with their values: arrays of numbers, texts or further values, dictionaries, or objects.
+Variables: TypeAlias = Iterator[tuple[str, Any]]
 
-_UNNAMED = "data"
-_MAT_HEADER, _MAT_COMPRESSED = 128, 15
-_HDF5 = b"\x89HDF"
-
-
-def from_npy(data: bytes) -> Variables:
-    """One array, called ``data``, or the fields of a structured one."""
-    yield from _numeric(_UNNAMED, _npy_array(data), prefix="")
+UNNAMED = "data"
 
 
-def from_npz(data: bytes) -> Variables:
-    """An archive of arrays. Those of Python objects are left out."""
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        access.require_unpacked_size(archive, MAX_FILE_BYTES)
-        for member in archive.namelist():
-            if member.endswith(".npy"):
-                array = _npy_array(archive.read(member), skip_objects=True)
-                yield from _numeric(member.removesuffix(".npy"), array)
+class Opaque(NamedTuple):
+    """A value that only the program which wrote it can read."""
+
+    kind: str
+    way_out: str
+
+    @classmethod
+    def matlab(cls, name: str) -> "Opaque":
+        """A MATLAB object, of which a file shows only a handle."""
+        if name in ("table", "timetable"):
+            return cls(f"a MATLAB {name}", f"write it out with write{name}(T, 'channel.csv')")
+        return cls(f"a MATLAB {name} object", "save its numbers as plain arrays")
 
 
-def from_mat(data: bytes) -> Variables:
-    """MATLAB's variables and the fields of its structs, with their axes as MATLAB shows them."""
-    if _HDF5 in (data[:4], data[512:516]):
-        yield from _from_hdf5(data)
-        return
-    from scipy.io import loadmat
-
-    _require_inflatable(data)
-    for name, value in loadmat(io.BytesIO(data)).items():
-        if not name.startswith("__"):
-            yield from _numeric(name, value)
-
-
-def from_json(data: bytes) -> Variables:
-    """Lists of numbers, under any keys, or a list of records."""
-    access.require_size(len(data), MAX_TEXT_BYTES)
-    try:
-        content = json.loads(text.decode(data), object_pairs_hook=_without_repeats)
-    except json.JSONDecodeError as error:
-        raise InputError(f"it is not valid JSON: {error}") from None
-    yield from _json_arrays("", content)
-
-
-def _npy_array(data: bytes, skip_objects: bool = False) -> NDArray[Any]:
-    file, form = io.BytesIO(data), np.lib.format
-    is_old = form.read_magic(file) == (1, 0)
-    shape, _, dtype = (form.read_array_header_1_0 if is_old else form.read_array_header_2_0)(file)
-    if dtype.hasobject:
-        if skip_objects:
-            return np.empty(0)
-        raise InputError("it holds pickled Python objects, which are never loaded; save numbers")
-    access.require_size(math.prod(shape) * dtype.itemsize, MAX_FILE_BYTES, "its array's size")
-    return form.read_array(io.BytesIO(data), allow_pickle=False)
-
-
-def _numeric(name: str, value: Any, prefix: str | None = None) -> Variables:
-    """The numeric arrays in a value, with a dotted name for each field."""
-    if not isinstance(value, np.ndarray) or value.size == 0:
-        return
-    if value.dtype.names:
-        for field in value.dtype.names:
-            yield from _numeric(f"{name}.{field}" if prefix is None else field, value[field])
-    elif value.dtype.kind == "O":  # a struct's field, or a cell array
-        for at, item in enumerate(value.ravel(order="F"), 1):
-            yield from _numeric(name if value.size == 1 else f"{name}{{{at}}}", item)
-    elif value.dtype.kind in "iufc":
-        yield name, value
-
-
-def _require_inflatable(data: bytes) -> None:
-    """Count what a version 5 file unpacks to, without keeping it."""
-    layout, at, size = "<II" if data[126:128] == b"IM" else ">II", _MAT_HEADER, 0
-    while data[126:128] in (b"IM", b"MI") and at + 8 <= len(data):
-        kind, length = struct.unpack_from(layout, data, at)
-        packed, inflater = data[at + 8 : at + 8 + length], zlib.decompressobj()
-        while kind == _MAT_COMPRESSED and packed and not inflater.eof:
-            size += len(inflater.decompress(packed, 2**24))
+def to_series(variables: Variables) -> list[Series]:
+    """Every array of numbers, under a dotted name for a field and braces for a cell."""
+    found, size = [], 0
+    for variable in variables:
+        for series in _series(*variable):
+            size += series.values.nbytes if series.is_named else 0
             access.require_size(size, MAX_FILE_BYTES, "its unpacked size")
-            packed = inflater.unconsumed_tail
-        at += 8 + length
+            found.append(series)
+    return roles.described(found)
 
 
-def _from_hdf5(data: bytes) -> Variables:
-    """Version 7.3, which stores the axes in reverse."""
-    h5py = access.extra("h5py", "formats")
-    datasets: dict[str, Any] = {}
+def dense(shape: Sequence[int], rows: Any, columns: Any, values: NDArray[Any]) -> NDArray[Any]:
+    """A sparse matrix in full."""
+    access.require_size(math.prod(shape) * values.itemsize, MAX_FILE_BYTES, "its unpacked size")
+    matrix = np.zeros(shape, values.dtype)
+    matrix[rows, columns] = values
+    return matrix
 
-    def collect(path: str, item: Any) -> None:
-        if not isinstance(item, h5py.Dataset) or path.startswith("#"):
+
+def cell_array(items: Sequence[Any]) -> NDArray[Any]:
+    """The items as they are, which ``numpy.array`` would try to stack."""
+    return np.fromiter(items, object, len(items))
+
+
+def _series(name: str, value: Any) -> Iterator[Series]:
+    if isinstance(value, Opaque):
+        yield Series.unread(name, f"{name!r} is {value.kind}, which is not read; {value.way_out}")
+    elif isinstance(value, dict):
+        for field, inner in value.items():
+            yield from _series(f"{name}.{field}" if name else field, inner)
+    elif not isinstance(value, np.ndarray) or value.size == 0:
+        return
+    elif value.dtype.names:
+        yield from _series(name, {field: value[field] for field in value.dtype.names})
+    elif value.dtype.kind == "O":  # a struct's field, or a cell array
+        items = value.ravel(order="F")
+        if len(items) > 1 and all(map(_is_one_number, items)):
+            numbers = np.array([item.item() for item in items])
+            yield from _series(name, numbers.reshape(value.shape, order="F"))
             return
-        is_other = item.attrs.get("MATLAB_class") in (b"char", b"logical", "char", "logical")
-        is_elsewhere = item.external or item.is_virtual
-        if not (is_other or is_elsewhere or "MATLAB_empty" in item.attrs or item.dtype.hasobject):
-            datasets[path.replace("/", ".")] = item
-
-    with h5py.File(io.BytesIO(data), "r") as file:
-        file.visititems(collect)
-        size = sum(dataset.nbytes for dataset in datasets.values())
-        access.require_size(size, MAX_FILE_BYTES, "its unpacked size")
-        for name, dataset in datasets.items():
-            array = np.asarray(dataset[()]).T
-            if array.dtype.names == ("real", "imag"):
-                array = array["real"] + 1j * array["imag"]
-            yield from _numeric(name, array)
+        for at, item in enumerate(items, 1):
+            yield from _series(name if len(items) == 1 else f"{name}{{{at}}}", item)
+    elif value.dtype.kind in "iufc":
+        yield from matrices.variable_series(name, value)
+    elif value.dtype.kind in "US":
+        yield from _from_texts(name, np.unique(value)[:2].tolist())
 
 
-def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    found: dict[str, Any] = {}
-    for key, value in pairs:
-        if key in found:
-            raise InputError(f"the key {key!r:.40} is given twice")
-        found[key] = value
-    return found
+def _from_texts(name: str, texts: list[str | bytes]) -> Iterator[Series]:
+    """Text matters only where it states a unit, or hides numbers."""
+    words = [text.decode(errors="replace") if isinstance(text, bytes) else text for text in texts]
+    if {"unit", "units"}.intersection(headings.words(name)):
+        fault = f"{name!r} must hold numbers, but it is text"
+        yield Series(name, np.empty(0), words=words, fault=fault, role=Role.TEXT)
+    elif cells.is_array(words[0]):
+        yield Series.unread(name, f"{name!r} holds an array inside one text; save it as numbers")
 
 
-def _json_arrays(name: str, value: Any) -> Variables:
-    if isinstance(value, dict) and list(value) == [str(at) for at in range(len(value))]:
-        value = list(value.values())  # as pandas writes rows
-    if isinstance(value, list) and value and all(isinstance(item, dict) for item in value):
-        keys = dict.fromkeys(key for record in value for key in record)
-        value = {key: [record.get(key) for record in value] for key in keys}
-    if isinstance(value, dict):
-        for key, inner in value.items():
-            yield from _json_arrays(f"{name}.{key}" if name else key, inner)
-    elif isinstance(value, list) and value:
-        items = np.array(value, dtype=object)
-        numbers = [_json_number(item) for item in items.ravel()]
-        if None not in numbers:
-            yield name or _UNNAMED, np.reshape(np.array(numbers), items.shape)
-        elif any(isinstance(item, list) for item in items.ravel()):
-            for at, inner in enumerate(value):
-                yield from _json_arrays(f"{name or _UNNAMED}.{at}", inner)
-        elif 2 * numbers.count(None) < len(numbers) or headings.describes_gains(name):
-            at = numbers.index(None)
-            raise InputError(f"{name}[{at}] must be a number, but it is {items.flat[at]!r:.40}")
-
-
-def _json_number(item: Any) -> float | complex | None:
-    if isinstance(item, str):
-        return cells.number(cells.tidy(item))
-    if isinstance(item, bool | list | dict):
-        return None
-    return math.nan if item is None else float(item)
+def _is_one_number(item: Any) -> bool:
+    return isinstance(item, np.ndarray) and item.size == 1 and item.dtype.kind in "iufc"

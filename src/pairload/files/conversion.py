@@ -1,0 +1,260 @@
+"""From a chosen series to gains over noise: coding, unit, nulls, the FFT and the level."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from pairload.files import roles
+from pairload.files.cells import tidy
+from pairload.files.series import Role, Series
+from pairload.model import limits
+from pairload.model.arrays import Bools, Floats
+from pairload.model.errors import InputError
+from pairload.model.responses import Unit, gains
+
+_RANGE = re.compile(r"(-?\d{1,15})(?:\s*-\s*(-?\d{1,15}))?")
+#: The largest value in each unit. Its reciprocal stands in for zero.
+_MOST = {"db": 1500.0, "linear": 1e150, "amplitude": 1e75}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """The checked arguments of ``read_channels`` that apply to every hop."""
+
+    unit: Unit | None
+    scale: float
+    offset: float
+    nulls: list[float]
+    fft: int | None
+    excluded: list[tuple[int, int]]
+    noise: ArrayLike | str | None
+    mean_snr_db: float | None
+    max_snr_db: float
+
+    def __post_init__(self) -> None:
+        if not 0 < abs(self.scale) < np.inf:
+            raise InputError(f"scale must be finite and not 0, but it is {self.scale:g}")
+        if np.isinf(self.offset):
+            raise InputError(f"offset must be finite, but it is {self.offset:g}")
+        number = None if isinstance(self.noise, str) else self.noise
+        gains([1j], noise=number, mean_snr_db=self.mean_snr_db)  # so that no file is blamed
+
+    @property
+    def sets_level(self) -> bool:
+        return self.noise is not None or self.mean_snr_db is not None
+
+
+@dataclass(frozen=True, eq=False)
+class Hop:
+    """A series as gains, with what was found on the way."""
+
+    series: Series
+    unit: Unit
+    labels: NDArray[Any]
+    #: The linear power of each subcarrier, and the same at the level that was asked for.
+    power: Floats
+    gains: Floats
+    #: Whether any value is negative, once decoded.
+    is_signed: bool
+    #: Warnings of empty cells.
+    missing: list[str]
+
+    @property
+    def origin(self) -> str:
+        """Which values were taken, and in what unit."""
+        notes = ("dB" if self.unit == "db" else self.unit, self.series.derivation)
+        return f"{self.series.title} ({', '.join(filter(None, notes))})"
+
+
+def to_hop(series: Series, noise: Series | None, settings: Settings) -> Hop:
+    """The gains over ``noise``, or over the settings' own, before any scaling to a mean."""
+    unit = _unit(series, settings)
+    if not settings.sets_level and (series.ports or series.is_absolute):
+        raise InputError(f"{series.title} has no noise reference; give --noise or --mean-snr-db")
+    limits.require_at_most(len(series.values), limits.MAX_SUBCARRIERS, "the number of subcarriers")
+    labels = _labels(series) if settings.fft is None else np.arange(settings.fft)
+    excluded = _excluded(settings.excluded, series, labels)
+    is_junk = excluded if settings.fft is None else np.zeros(len(series.values), np.bool_)
+    values = _decoded(series, unit, is_junk, settings)
+    missing = _missing(series, np.isnan(series.values) & ~is_junk)
+    if series.blank_row and series.labels is None:
+        missing.append(
+            f"row {series.blank_row} is empty and was skipped; "
+            "write -inf in it if it is a null subcarrier"
+        )
+    response = values if settings.fft is None else _spectrum(series, values, settings.fft)
+    power = gains(np.where(excluded, np.nan, response), unit=unit)
+    level = settings.noise
+    if noise is not None:
+        level, unknown = _noise_powers(noise, series, power > 0)
+        power, missing = np.where(unknown, 0.0, power), missing + _missing(noise, unknown)
+    over_noise = gains(power, noise=level, unit="linear")
+    return Hop(series, unit, labels, power, over_noise, bool((values.real < 0).any()), missing)
+
+
+def scaled_like(hop: Hop, reference: Hop, mean_snr_db: float | None) -> Hop:
+    """Scale by the factor that gives the reference's live subcarriers this mean, if any."""
+    if mean_snr_db is None or not reference.gains.any():
+        return hop
+    scaled = gains(reference.gains, mean_snr_db=mean_snr_db, unit="linear")
+    if hop is not reference:
+        scaled = hop.gains * (scaled.max() / reference.gains.max())
+    return replace(hop, gains=scaled)
+
+
+def powers(series: Series) -> Floats:
+    """A mask or a fixed power, which is linear unless the file says dB."""
+    series.require_sound()
+    if series.is_complex or series.values.ndim != 1 or series.is_absolute:
+        raise InputError(f"{series.title} must be a run of real powers, linear or in dB")
+    series.forbid(np.isnan(series.values), "be a number")
+    if series.unit != "db":
+        series.forbid(series.values < 0, "not be negative", "; for decibels, put dB in the heading")
+    return _linear(series)
+
+
+def ranges(exclude: str | Iterable[int] | None) -> list[tuple[int, int]]:
+    """The first and last subcarrier of each part of a list such as ``0-5,128``."""
+    if isinstance(exclude, Iterable) and not isinstance(exclude, str):
+        exclude = ",".join(map(str, exclude))
+    found = []
+    for part in filter(None, map(tidy, str("" if exclude is None else exclude).split(","))):
+        match = _RANGE.fullmatch(part)
+        if not match or int(match[1]) > int(match[2] or match[1]):
+            raise InputError(
+                f"--exclude must list numbers and rising ranges, as in 0-5,128, "
+                f"but it has {part!r:.40}"
+            )
+        found.append((int(match[1]), int(match[2] or match[1])))
+    return found
+
+
+def _unit(series: Series, settings: Settings) -> Unit:
+    stated, given = series.unit, settings.unit
+    if series.role == Role.LOSS and settings.scale > 0:
+        raise InputError(
+            f"{series.title!r} is a loss; give --scale=-1 if it is in dB, "
+            "or turn it into a gain and rename it"
+        )
+    if series.is_complex:
+        if "db" in (stated, given):
+            raise InputError(f"{series.title} is complex, so it holds amplitudes and not decibels")
+        if settings.offset:
+            raise InputError(f"--offset is for real values, but {series.title} is complex")
+        return "amplitude"
+    if stated and given and (stated == "db") != (given == "db"):
+        source = "the file" if series.unit_text else f"the heading {series.title!r}"
+        raise InputError(f"--unit is {given}, but {source} says {stated}; leave --unit out")
+    if settings.fft is not None:
+        if stated == "db" or given in ("db", "linear"):
+            raise InputError(
+                f"--fft needs signed or complex amplitudes, but the unit of {series.title!r} is "
+                f"{given or stated}"
+            )
+        return "amplitude"
+    if (unit := given or stated) is None:
+        raise InputError(
+            f"the unit of {series.title!r} is not stated, and is never guessed; give --unit db, "
+            "--unit linear (a power ratio) or --unit amplitude, or put it in the heading"
+        )
+    return unit
+
+
+def _labels(series: Series) -> NDArray[Any]:
+    index = series.labels
+    if index is None:
+        return np.arange(len(series.values))
+    if index.words:
+        return np.array(index.words)
+    index.forbid(~np.isfinite(index.values), "be a number", "; if the row is a footer, delete it")
+    values = np.asarray(index.values.real, dtype=np.float64)
+    if 1 < len(set(values)) <= len(values) / 2 and not index.name.lower().startswith("time"):
+        raise InputError(f"{index.title!r} repeats its values, but a hop has each subcarrier once")
+    is_whole = (values == np.rint(values)).all() and np.abs(values).max() < 2**53
+    return values.astype(np.int64) if is_whole else values
+
+
+def _excluded(ranges: list[tuple[int, int]], series: Series, labels: NDArray[Any]) -> Bools:
+    """Subcarrier numbers are the file's own. Frequencies are not numbers, so rows count from 0."""
+    is_numbered = labels.dtype.kind == "i" and (
+        len(labels) < 2 or np.median(np.abs(np.diff(labels))) < 5
+    )
+    if series.labels and roles.is_frequency(series.labels):
+        is_numbered = False
+    numbers = labels if is_numbered else np.arange(len(labels))
+    excluded = np.zeros(len(numbers), np.bool_)
+    for first, last in ranges:
+        if first < numbers.min() or last > numbers.max():
+            raise InputError(
+                f"--exclude must stay within the subcarriers {numbers.min()} to {numbers.max()}, "
+                f"but it has {first if first < numbers.min() else last}"
+            )
+        excluded |= (first <= numbers) & (numbers <= last)
+    return excluded
+
+
+def _decoded(series: Series, unit: Unit, is_junk: Bools, settings: Settings) -> NDArray[Any]:
+    """The values in their unit, with NaN for every null, once the rest are known to be usable."""
+    raw = series.values
+    is_null = is_junk | np.isnan(raw) | (raw == -np.inf)
+    with np.errstate(over="ignore", invalid="ignore"):
+        for code in settings.nulls:  # one at a time, so that each is rounded as the file's are
+            is_null |= raw == code
+        values = raw.astype(np.complex128 if series.is_complex else np.float64)
+        if (settings.scale, settings.offset) != (1, 0):
+            values = values * settings.scale + settings.offset
+    decoded, live = replace(series, values=values), ~is_null & (values != -np.inf)
+    decoded.forbid(live & ~np.isfinite(values), "be finite")
+    if unit == "linear":
+        decoded.forbid(live & (values < 0), "not be negative", "; are these decibels?")
+    level, most = values if unit == "db" else np.abs(values), _MOST[unit]
+    decoded.forbid(live & (level > most), f"be at most {most:g}", "; --null marks a code for null")
+    return np.where(live & (level > (-most if unit == "db" else 1 / most)), values, np.nan)
+
+
+def _spectrum(series: Series, values: NDArray[Any], size: int) -> NDArray[Any]:
+    taps = np.nan_to_num(values)
+    length = len(np.trim_zeros(taps, "b"))
+    if length > size:
+        raise InputError(f"--fft must be at least the {length} taps of {series.title}, not {size}")
+    if series.labels is not None and not series.labels.words:
+        steps = np.diff(_labels(series))
+        if not (np.allclose(steps, steps[:1], rtol=0.05, atol=0) and (steps > 0).all()):
+            raise InputError(
+                f"--fft needs evenly spaced taps, but {series.labels.title!r} does not rise "
+                "evenly; fill the gaps with zeros"
+            )
+    return np.fft.fft(taps, size)
+
+
+def _noise_powers(noise: Series, series: Series, live: Bools) -> tuple[Floats, Bools]:
+    """A power for each subcarrier, and the live subcarriers that have none."""
+    if noise.is_complex or len(noise.values) not in (1, len(live)):
+        raise InputError(
+            f"--noise must name one real power, or one for each of the {len(live)} subcarriers of "
+            f"{series.title!r}, but {noise.title!r} has {len(noise.values)}"
+            + " complex values"
+            * noise.is_complex
+        )
+    level = _linear(noise)
+    used = ~np.isnan(level) & (live if len(level) > 1 else True)
+    advice = "" if noise.unit == "db" else "; for decibels, put dB in the heading"
+    is_usable = (level > 1 / limits.MAX_MAGNITUDE) & (level < limits.MAX_MAGNITUDE)
+    noise.forbid(used & ~is_usable, "give a positive, finite noise power", advice)
+    return np.where(used, level, 1.0), live & ~used
+
+
+def _linear(series: Series) -> Floats:
+    values = series.values.astype(np.float64)
+    with np.errstate(over="ignore"):
+        return 10 ** (values / 10) if series.unit == "db" else values
+
+
+def _missing(series: Series, is_missing: Bools) -> list[str]:
+    count = np.count_nonzero(is_missing)
+    cells, first = "cell is" if count == 1 else "cells are", series.place(int(is_missing.argmax()))
+    return [f"{count} empty or NaN {cells} taken as null, the first at {first}"] if count else []

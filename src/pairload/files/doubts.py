@@ -1,0 +1,123 @@
+"""Say what is implausible about a hop's values, and which option settles it."""
+
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+from pairload.files import patterns, roles
+from pairload.files.access import PathLike
+from pairload.files.conversion import Hop, Settings
+from pairload.files.series import Role, Series
+from pairload.model.arrays import Floats
+
+_STATISTIC = re.compile(r"(mean|average|avg|median|total|sum|std\w*|min|max)\W*", re.IGNORECASE)
+SET_THE_LEVEL = (
+    "give --noise or --mean-snr-db, or --noise 1 if the values are over noise as they are"
+)
+
+
+def is_below_noise(gains: Floats) -> bool:
+    """Whether a power of 1 for each subcarrier, all spent on the best one, is lost in the noise."""
+    return bool(gains.max() * len(gains) < 1)
+
+
+def doubts(
+    hops: list[Hop],
+    direct: Hop | None,
+    noise: Series | None,
+    found: list[Series],
+    path: PathLike,
+    settings: Settings,
+) -> list[str]:
+    """A warning for each doubt of what one file gave."""
+    raised = list(_about_rows(hops, found, settings))
+    for hop in filter(None, (*hops, direct)):
+        raised += _about_meaning(hop, found, path, settings)
+        raised += _about_peak(hop, settings)
+    if direct and direct.series.guess:
+        raised.append(direct.series.guess)
+    if noise and noise.unit is None and settings.unit == "db":
+        raised.append(
+            f"{noise.title!r} was taken as linear, as --unit is only for the gains; "
+            "put dB or linear in its heading"
+        )
+    return raised + ([] if settings.sets_level else list(_about_reference(hops))[:1])
+
+
+def _about_peak(hop: Hop, settings: Settings) -> Iterator[str]:
+    """Doubts of the largest gain."""
+    series = hop.series
+    # Scaling to a mean would hide a code of 255 among the decibels.
+    is_hidden = settings.mean_snr_db is not None and hop.unit == "db"
+    levels = np.maximum(hop.gains, hop.power) if is_hidden else hop.gains
+    if levels.any() and 10 * np.log10(levels.max()) > settings.max_snr_db + 1e-9:
+        at = int(levels.argmax())
+        place = series.place(at) if settings.fft is None else f"subcarrier {at} of {series.title}"
+        yield (
+            f"{place} gives an SNR of {10 * np.log10(levels[at]):.4g} dB, which is implausible; "
+            "decode it with --scale, --offset and --null, check --unit and --noise, or raise "
+            "--max-snr-db if your unit of power makes it ordinary"
+        )
+
+
+def _about_reference(hops: list[Hop]) -> Iterator[str]:
+    """Doubts that the values are over noise as they stand."""
+    for hop in hops:
+        title = hop.series.title
+        if roles.is_s_parameter(hop.series):
+            yield f"{title!r} is an S-parameter, which has no noise reference; {SET_THE_LEVEL}"
+        elif is_below_noise(hop.gains):
+            yield f"{title!r} is too far below the noise to carry anything; {SET_THE_LEVEL}"
+
+
+def _about_meaning(
+    hop: Hop, found: list[Series], path: PathLike, settings: Settings
+) -> Iterator[str]:
+    """Doubts that the values are a whole frequency response."""
+    series = hop.series
+    if settings.fft is not None:
+        phases = (one for one in found if one.role == Role.PHASE and not series.is_complex)
+        for phase in list(phases)[:1]:
+            yield f"--fft ignores {phase.title!r}; save the taps as complex numbers"
+        return
+    is_anonymous = series.role == Role.UNKNOWN or not roles.quantities(series)
+    if roles.is_impulse(series) or (is_anonymous and roles.says_impulse(Path(path).stem)):
+        yield (
+            f"{series.title!r} seems to be an impulse response, but its values were taken for "
+            "subcarriers; --fft N turns it into N subcarriers"
+        )
+    elif hop.unit == "amplitude" and not series.is_complex and hop.is_signed:
+        yield (
+            f"{series.title!r} has negative amplitudes; if it is half of a complex pair, name the "
+            "halves as in h_re and h_im, and if it is in decibels, give --unit db"
+        )
+
+
+def _about_rows(hops: list[Hop], found: list[Series], settings: Settings) -> Iterator[str]:
+    """Doubts that every row of a table is a subcarrier."""
+    series = hops[0].series
+    if not series.places or settings.fft is not None:
+        return
+    table = [one for one in (*(hop.series for hop in hops), series.labels) if one and not one.words]
+    columns = [one.values for one in table if one.places == series.places and not one.is_complex]
+    named = (
+        at
+        for one in found
+        if one.places == series.places
+        for at, word in list(enumerate(one.words))[-patterns.FOOTER_ROWS :]
+        if _STATISTIC.fullmatch(word)
+    )
+    at = min(named, default=None)
+    if at is None and columns:
+        at = patterns.footer(columns, series.blank_row is not None)
+    if at is not None and hops[0].gains[at] > 0:
+        last = len(series.places) - 1
+        rows = f"{at}-{last}" if at < last else f"{at}"
+        is_numbered = series.labels is not None and not series.labels.words
+        advice = "" if is_numbered else f" or give --exclude {rows}, or else number the subcarriers"
+        yield (
+            f"{series.places[at]} looks like a footer of means or totals, but was taken for a "
+            f"subcarrier; delete it{advice}"
+        )

@@ -1,0 +1,232 @@
+"""Touchstone files of versions 1 and 2, as S-parameters.
+
+scikit-rf reads the numbers, but only from a file that is first checked and restated in plain
+version 2. Left to itself it scales version 1's Y, H and G wrongly, garbles a triangular two-port,
+reorders mixed-mode ports, and takes whatever follows a step back in frequency for noise data.
+"""
+
+import io
+import math
+import re
+from dataclasses import replace
+from itertools import product
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pairload.files import access
+from pairload.files.series import Role, Series
+from pairload.model.errors import InputError
+
+SUFFIX = re.compile(r"\.(?:[syzhg](\d+)p|ts)")
+_SIGNATURE = re.compile(
+    r"(\s*!.*\n)*\s*(\[version\] +2|#(?=.*\bR +\d)(?=.* [syzhg] )( +[a-z]{1,3}| +[\d.]+)+\s*$)",
+    re.IGNORECASE | re.MULTILINE,
+)
+#: The words that an option line may have in any order. The first of each kind is its default.
+_OPTIONS = (("ghz", "hz", "khz", "mhz"), ("s", "y", "z", "h", "g"), ("ma", "db", "ri"))
+_NOISE_NUMBERS = 5  # on a line of noise data
+#: The ways to number a differential pair's four ports, as (+, -) at one end and then the other.
+_PAIRINGS = ((1, 3, 2, 4), (1, 2, 3, 4), (1, 2, 4, 3))
+
+
+class _Parts(NamedTuple):
+    options: list[str]
+    keywords: dict[str, str]
+    lines: list[list[str]]  # the numbers on each line of network data
+
+
+def recognises(content: str, suffix: str) -> bool:
+    """By the suffix, or by a version or a whole option line at the top."""
+    return bool(SUFFIX.fullmatch(suffix) or _SIGNATURE.match(content[:100_000]))
+
+
+def read(content: str, suffix: str) -> list[Series]:
+    """The frequencies and every S-parameter, with the path from port 1 to port 2 on offer."""
+    parts = _parts(content)
+    ports = _ports(parts, suffix)
+    file = io.StringIO(_restated(parts, ports))
+    file.name = "sweep.ts"
+    sweep = access.extra("skrf.io.touchstone", "formats").Touchstone(file)  # Network may unpickle
+    frequencies, parameters = sweep.get_sparameter_arrays()
+    if order := parts.keywords.get("mixed-mode order"):
+        found = _mixed_mode(parameters, order.upper().split())
+    else:
+        found = _single_ended(parameters) + (_differential(parameters) if ports == 4 else [])
+    return [Series("frequency_hz", frequencies), *found]
+
+
+def _parts(content: str) -> _Parts:
+    options: list[list[str]] = []
+    keywords: dict[str, str] = {}
+    lines, section = [], "network data"
+    for line in content.splitlines():
+        line = line.partition("!")[0].strip().lower()
+        if keyword := re.fullmatch(r"\[(.+?)\](.*)", line):
+            name = " ".join(keyword[1].replace("_", " ").split())
+            if section != "begin information" or name == "end information":
+                section, keywords[name] = name, keyword[2].strip()
+        elif line.startswith("#"):
+            options.append(line[1:].split())
+        elif line and section in ("reference", "mixed-mode order") and _goes_on(keywords, section):
+            keywords[section] += f" {line}"
+        elif line and section not in ("begin information", "noise data", "end"):
+            lines.append(line.split())
+    return _Parts(options[0] if options else [], keywords, lines)
+
+
+def _goes_on(keywords: dict[str, str], name: str) -> bool:
+    """Whether a list with an entry for each port lacks some."""
+    return len(keywords[name].split()) < int(keywords.get("number of ports", 0))
+
+
+def _ports(parts: _Parts, suffix: str) -> int:
+    if not parts.lines:
+        raise InputError("it holds no frequencies")
+    named = SUFFIX.fullmatch(suffix)
+    if stated := parts.keywords.get("number of ports") or (named and named[1]):
+        return int(stated)
+    # Only a line that starts with a frequency has an odd count of numbers.
+    counts = [len(line) for line in parts.lines]
+    end = next((at for at, count in enumerate(counts) if at and count % 2), len(counts))
+    return max(math.isqrt(sum(counts[:end]) // 2), 1)
+
+
+def _restated(parts: _Parts, ports: int) -> str:
+    keywords, is_version_1 = parts.keywords, not parts.keywords.get("version", "").startswith("2")
+    lines = _without_noise(parts.lines) if is_version_1 and ports == 2 else parts.lines
+    shape = keywords.get("matrix format", "full")
+    if shape not in ("full", "lower", "upper"):
+        raise InputError(f"[Matrix Format] must be Full, Lower or Upper, but it is {shape!r:.40}")
+    each = 1 + (2 * ports**2 if shape == "full" else ports * (ports + 1))
+    records = _records(lines, each, keywords.get("number of frequencies"))
+    if shape != "full":
+        records = [_mirrored(record, ports, shape) for record in records]
+
+    words, resistance = list(parts.options), "50"
+    if "r" in words:
+        resistance = "".join(words[words.index("r") + 1 :][:1]) or resistance
+        words = [word for word in words if word != "r" and not re.match(r"[\d.(]", word)]
+    for word in sorted(set(words).difference(*_OPTIONS)):
+        raise InputError(f"its option line has {word!r:.40}, which Touchstone does not know")
+    unit, kind, form = (next((w for w in words if w in own), own[0]) for own in _OPTIONS)
+    if kind != "s" and "mixed-mode order" in keywords:
+        raise InputError(f"mixed-mode {kind.upper()}-parameters are not read; export S-parameters")
+    # Version 1 holds parameters that are already normalised, as if to one ohm.
+    is_normalised = is_version_1 or kind == "s"
+    is_by_column = "12_21" not in keywords.get("two-port data order", "")
+    header = [
+        "[Version] 2.0",
+        f"# {unit} {kind} {form} R {1 if is_normalised else resistance}",
+        f"[Number of Ports] {ports}",
+        f"[Two-Port Data Order] {'21_12' if is_by_column else '12_21'}",
+    ]
+    if "reference" in keywords and not is_normalised:
+        header.append(f"[Reference] {keywords['reference']}")
+    return "\n".join([*header, "[Network Data]", *map(" ".join, records), "[End]"])
+
+
+def _without_noise(lines: list[list[str]]) -> list[list[str]]:
+    """In version 1, a two-port's noise data are short last lines that step back in frequency."""
+    end = len(lines)
+    while end and len(lines[end - 1]) == _NOISE_NUMBERS:
+        end -= 1
+    last = next((line for line in lines[:end][::-1] if len(line) % 2), None)
+    is_noise = last and end < len(lines) and float(lines[end][0]) <= float(last[0])
+    return lines[:end] if is_noise else lines
+
+
+def _records(lines: list[list[str]], each: int, stated: str | None) -> list[list[str]]:
+    """The numbers of each frequency, once all are known to have ``each`` of them."""
+    records: list[list[str]] = []
+    numbers: list[str] = []
+    for line in lines:
+        numbers += line
+        if len(numbers) > each:
+            break
+        if len(numbers) == each:
+            records.append(numbers)
+            numbers = []
+    if numbers:
+        raise InputError(
+            f"the frequency {numbers[0]:.20} must have {each - 1} numbers, but the file is cut "
+            "short there or has another number of ports; export it again"
+        )
+    if stated and int(stated) != len(records):
+        raise InputError(
+            f"[Number of Frequencies] is {int(stated)}, but it holds {len(records)}; "
+            "the file was cut short or edited, so export it again or correct that line"
+        )
+    return records
+
+
+def _mirrored(record: list[str], ports: int, half: str) -> list[str]:
+    """The full record of a symmetric matrix, from that of its lower or upper half."""
+    rows, columns = np.tril_indices(ports) if half == "lower" else np.triu_indices(ports)
+    matrix = np.empty((ports, ports, 2), object)
+    matrix[rows, columns] = matrix[columns, rows] = np.array(record[1:], object).reshape(-1, 2)
+    return [record[0], *matrix.ravel()]
+
+
+def _parameter(name: str, values: NDArray[Any], ports: int, derivation: str = "") -> Series:
+    is_offered = name in ("S21", "S2_1") or (name == "SDD21" and bool(derivation))
+    return Series(name, values, is_offered=is_offered, ports=ports, derivation=derivation)
+
+
+def _single_ended(parameters: NDArray[Any]) -> list[Series]:
+    ports = parameters.shape[1]
+    joint = "" if ports < 10 else "_"
+    return [
+        _parameter(f"S{to + 1}{joint}{of + 1}", parameters[:, to, of], ports)
+        for of, to in product(range(ports), repeat=2)
+    ]
+
+
+def _mixed_mode(parameters: NDArray[Any], order: list[str]) -> list[Series]:
+    """Entries such as ``D1,3`` name the rows. Pairs are numbered by their lowest port."""
+    is_known = all(re.fullmatch(r"[DC]\d+,\d+|S\d+", entry) for entry in order)
+    if len(order) != parameters.shape[1] or not is_known:
+        raise InputError("[Mixed-Mode Order] must have an entry such as D1,2 for each port")
+    lowest = [min(map(int, entry[1:].split(","))) for entry in order]
+    ends = sorted(set(lowest))
+    number = [ends.index(port) + 1 for port in lowest]
+    return [
+        _parameter(
+            f"S{order[to][0]}{order[of][0]}{number[to]}{number[of]}",
+            parameters[:, to, of],
+            len(ends),
+            f"ports {order[of][1:]} to {order[to][1:]}",
+        )
+        for of, to in product(range(len(order)), repeat=2)
+    ]
+
+
+def _differential(parameters: NDArray[Any]) -> list[Series]:
+    """SDD21 under each pairing by its full name, and under the likeliest by its short one.
+
+    The two lines of a pair are the paths that pass the most at the low end of the sweep.
+    """
+    low = np.abs(parameters[: max(len(parameters) // 4, 1)]) ** 2
+
+    def through(pairing: tuple[int, ...]) -> float:
+        plus, minus, far_plus, far_minus = (port - 1 for port in pairing)
+        return float((low[:, far_plus, plus] + low[:, far_minus, minus]).mean())
+
+    def response(name: str, pairing: tuple[int, ...]) -> Series:
+        plus, minus, far_plus, far_minus = (port - 1 for port in pairing)
+        received = parameters[:, far_plus] - parameters[:, far_minus]
+        values = (received[:, plus] - received[:, minus]) / 2
+        derivation = "ports {},{} to {},{}".format(*pairing)
+        return replace(_parameter(name, values, 4, derivation), is_offered=False, role=Role.GAIN)
+
+    best, second, _ = sorted(_PAIRINGS, key=through, reverse=True)
+    full = [response("SDD21:{}{}-{}{}".format(*pairing), pairing) for pairing in _PAIRINGS]
+    forward, backward = response("SDD21", best), response("SDD12", best[2:] + best[:2])
+    if through(best) < 4 * through(second):
+        names = ", ".join(one.name for one in full)
+        guess = (
+            f"SDD21 was taken from {forward.derivation}, but that is a guess; name one of {names}"
+        )
+        forward, backward = replace(forward, guess=guess), replace(backward, guess=guess)
+    return [forward, replace(backward, role=Role.REVERSE), *full]

@@ -1,0 +1,248 @@
+"""Decide what each series is: gains, an index, something else, or values that say nothing."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import product
+
+import numpy as np
+
+from pairload.files import headings
+from pairload.files.patterns import counts_up
+from pairload.files.series import Role, Series
+
+
+def _any_of(phrases: str) -> re.Pattern[str]:
+    return re.compile(rf"\b({phrases})\b")
+
+
+_QUANTITY = _any_of(
+    r"gains?|snrs?|sinr|cnr|cinr|sndr|(rx)?mer|csi|cfr|ctf|hlog|hlin|responses?|transfer|"
+    r"transmission|mag|magnitude|amplitude|cir|impulse|taps|(signal|carrier) to noise"
+)
+_SYMBOL = _any_of("h|g|abs")  # these say gains too, but give way to any other word
+_FREQUENCY = _any_of(r"frequenc(y|ies)|freqs?|[kmg]?hz|^f$")
+_SUBCARRIER = _any_of(r"subcarriers?|carrier|sc|tone|bin|index|idx|unnamed|time|timestamp")
+_INDEX_IF_ALONE = {"", "i", "k", "m", "n", "id", "no", "nr", "num", "number", "row"}
+_IMPULSE = _any_of(r"impulse|cir|ir|taps?|pdp|delay profile|h t")
+_DELAY = _any_of("delays?|taps?|lags?|tau")
+_S_PARAMETER = re.compile(r"\bs([dcs]{2})? ([1-9]) ?([1-9])\b")
+#: The first pattern that a name matches gives its role.
+_NAMED = {
+    Role.PHASE: _any_of(r"phases?|ang|angles?|arg|deg|degrees?|rad|radians?"),
+    Role.NOISE: _any_of(r"(?<!to )(?<!over )noise|qln|^n 0|nvar|^sigma( 2)?$|interference"),
+    Role.POWER: _any_of(r"cap|mask|(tx|transmit) (power|psd)|txpower"),
+    Role.REFLECTION: _any_of(r"return loss|reflection|vswr|swr"),
+    Role.OTHER: _any_of(r"evm|ber|std|stdev|variance|margin|snrm|agc|group delay|^hop$"),
+    Role.DIRECT: _any_of(r"direct|(h|g|snr)?sd|s d|source (to )?dest\w*"),
+    Role.LOSS: _any_of(r"loss|pathloss|attenuation"),
+}
+#: The same for names that state neither a quantity nor a unit, unlike ``snr_per_bit``.
+_NAMED_IF_BARE = {
+    Role.BITS: _any_of(r"n?bits?|bitload(ing)?|bitalloc\w*|loading|bpc|mcs|modulation|qam"),
+    Role.OTHER: _any_of(r"temp|temperature|distance|delay|count|flags?|valid|status|errors?"),
+}
+#: The words for a real part, and for the imaginary part that goes with it.
+_PARTS = (
+    *product(("re", "real", "rl", "r"), ("im", "imag", "imaginary", "img", "i", "j")),
+    *product(("i", "inphase"), ("q", "quad", "quadrature")),
+)
+_LONG_PARTS = ("re", "real", "im", "imag", "imaginary")
+_FORWARD, _BACKWARD = _any_of("forward|fwd"), _any_of("reverse|rev|backward|bwd")
+_UNIT_KEY = _any_of("units?")
+
+
+def described(found: list[Series]) -> list[Series]:
+    """One table's or file's series, with complex pairs joined, and roles, units and labels set."""
+    found = _with_complex_wholes(found)
+    paths = {_path(one.name) for one in found}
+    found = [replace(one, role=_role(one, paths)) for one in found]
+    return _with_labels(_with_units(found))
+
+
+def named_role(name: str) -> Role:
+    """What a name alone says."""
+    phrase = headings.phrase(name)
+    is_bare = not (headings.unit(name) or _QUANTITY.search(phrase))
+    last = headings.phrase(name.rpartition(".")[2] or name)
+    is_axis = _SUBCARRIER.search(last) or _FREQUENCY.search(last) or last in _INDEX_IF_ALONE
+    if is_axis and not (headings.unit(name) or _QUANTITY.search(last)):
+        is_bits = _NAMED_IF_BARE[Role.BITS].search(last)
+        return Role.BITS if is_bits else Role.INDEX
+    for role, pattern in (*_NAMED.items(), *(_NAMED_IF_BARE.items() if is_bare else ())):
+        if pattern.search(phrase):  # hop1_sd is a standard deviation
+            return Role.OTHER if role == Role.DIRECT and headings.hop(name) else role
+    if re.search(r"°[\])]?$", name):
+        return Role.PHASE
+    if path := _s_parameter(name):
+        return Role.REFLECTION if path[1] == path[2] else Role.GAIN
+    says_gains = headings.hop(name) or _QUANTITY.search(phrase) or _SYMBOL.search(phrase)
+    return Role.GAIN if says_gains else Role.UNKNOWN
+
+
+def is_telling(name: str) -> bool:
+    """Whether a cell says anything that a heading would."""
+    return bool(headings.unit(name) or (headings.key(name) and named_role(name) != Role.UNKNOWN))
+
+
+def is_plain(series: Series) -> bool:
+    """Whether the name has no word but a hop, a unit and a word for gains."""
+    rest = headings.remainder(series.name.rpartition(".")[2])
+    return all(_QUANTITY.fullmatch(word) or _SYMBOL.fullmatch(word) for word in rest)
+
+
+def quantities(series: Series) -> set[str]:
+    """The words by which the name says gains, such as ``snr``."""
+    return {match[0] for match in _QUANTITY.finditer(headings.phrase(series.name))}
+
+
+def is_frequency(series: Series) -> bool:
+    """Whether the name says that an index holds frequencies."""
+    return bool(_FREQUENCY.search(headings.phrase(series.name.rpartition(".")[2] or series.name)))
+
+
+def is_s_parameter(series: Series) -> bool:
+    """Whether it is a ratio of waves, which says nothing of noise."""
+    return bool(series.ports or _s_parameter(series.name))
+
+
+def says_impulse(name: str) -> bool:
+    """Whether a name is that of an impulse response."""
+    return bool(_IMPULSE.search(headings.phrase(name)))
+
+
+def is_impulse(series: Series) -> bool:
+    """Whether its name, or that of its index, says that it runs over time."""
+    index = headings.phrase(series.labels.name) if series.labels else ""
+    return says_impulse(series.name) or bool(_DELAY.search(index))
+
+
+def _s_parameter(name: str) -> tuple[str, str, str] | None:
+    """For ``SDD21``, the modes ``dd`` and the ports ``2`` and ``1``."""
+    match = _S_PARAMETER.search(headings.phrase(name))
+    return (match[1] or "", match[2], match[3]) if match else None
+
+
+def _path(name: str) -> tuple[str, bool]:
+    """What the names of a path's two directions share, and whether this is the way back."""
+    if parameter := _s_parameter(name):
+        modes, to, of = parameter
+        return f"s{modes}{min(to, of)}{max(to, of)}", to < of
+    phrase = headings.phrase(name)
+    return _FORWARD.sub("", _BACKWARD.sub("", phrase)).strip(), bool(_BACKWARD.search(phrase))
+
+
+def _role(series: Series, paths: set[tuple[str, bool]]) -> Role:
+    if series.role != Role.UNKNOWN:
+        return series.role
+    role = named_role(series.name)
+    if _is_index(series, role):
+        return Role.INDEX
+    if series.words and not series.hop:
+        return Role.TEXT
+    if series.values.size == 1 and not (series.places or series.hop or series.ports):
+        return Role.SCALAR
+    if role == Role.INDEX:  # an array of more axes, or a line of one
+        return Role.OTHER if series.values.ndim != 1 or series.name[-1] == "]" else Role.UNKNOWN
+    if role not in (Role.GAIN, Role.UNKNOWN):
+        return role
+    if series.hop:
+        return Role.GAIN
+    path, is_backward = _path(series.name)
+    if is_backward and (path, False) in paths:
+        return Role.REVERSE
+    if named_role(series.sheet) == Role.DIRECT:
+        return Role.DIRECT
+    return Role.ZERO if is_zero(series) else role
+
+
+def is_zero(series: Series) -> bool:
+    """Whether it is a trace that was never measured."""
+    values = series.values
+    return bool(np.count_nonzero(values == 0) > 1 and ((values == 0) | np.isnan(values)).all())
+
+
+def _is_index(series: Series, named: Role) -> bool:
+    """Whether it counts subcarriers or frequencies: by its name, or else by its values."""
+    if series.values.ndim != 1:
+        return False
+    if series.is_named and named == Role.INDEX:
+        return True
+    if named != Role.GAIN and _DELAY.search(headings.phrase(series.name)) and not series.unit:
+        return len(series.values) > 1 and bool((np.diff(series.values.real * 1.0) > 0).all())
+    says_values = named in (Role.GAIN, Role.DIRECT, Role.BITS, Role.NOISE, Role.LOSS)
+    if series.unit or (series.is_named and says_values):
+        return False
+    if not counts_up(series.values):
+        return False
+    # Made-up gains often rise evenly too, so further columns must leave no doubt.
+    steps = np.diff(series.values.real)
+    return series.leads or (len(steps) > 1 and bool((steps == 1).all() or (steps > 1e3).all()))
+
+
+def _splits(name: str) -> Iterator[tuple[str, str]]:
+    """Each way to take a word out of a name, as (the rest, the word). ``Hre`` has two words."""
+    text = re.sub(r"\bin phase\b", "inphase", headings.phrase(name)).replace(" part", "")
+    after = re.sub(r"\b(real|imag|(?:re|im)(?=\w\b))(?=\w)", r"\1 ", text)
+    before = re.sub(r"(?<=\w)(real|imag|re|im|(?<=\b[hg])[riq])\b", r" \1", text)
+    for words in map(str.split, dict.fromkeys((text, after, before))):
+        for at, word in enumerate(words):
+            yield " ".join(words[:at] + words[at + 1 :]), word
+
+
+def _with_complex_wholes(found: list[Series]) -> list[Series]:
+    """Add the complex series whose parts stand apart. No part is a hop, even a lone one."""
+    real = [one for one in found if one.is_named and not (one.is_complex or one.words)]
+    by_split = {split: one for one in real for split in _splits(one.name)}
+    wholes: list[Series] = []
+    parts: set[Series] = set()
+    for (real_word, imag_word), ((rest, word), first) in product(_PARTS, by_split.items()):
+        second = by_split.get((rest, imag_word)) if word == real_word else None
+        if second is None or first.values.shape != second.values.shape or parts & {first, second}:
+            continue
+        is_letter = [one for one in (first, second) if headings.key(one.name) == "i"]
+        if not any(one.values.ndim == 1 and counts_up(one.values) for one in is_letter):
+            parts |= {first, second}
+            values, fault = first.values + 1j * second.values, first.fault or second.fault
+            whole = replace(first, name=rest or "response", values=values, fault=fault)
+            wholes.append(replace(whole, position=None))
+    for (rest, word), lone in by_split.items():
+        if word in _LONG_PARTS and word in headings.words(lone.name) and lone not in parts:
+            # Its other half is whatever shares the rest of its name.
+            kin = [one for (same, _), one in by_split.items() if same == rest != ""]
+            kin += [one for one in real if headings.phrase(one.name) == rest]
+            parts |= {lone, *(one for one in kin if not one.unit)}
+    return [replace(one, role=Role.PART) if one in parts else one for one in found] + wholes
+
+
+def _with_units(found: list[Series]) -> list[Series]:
+    """A text called ``unit`` speaks for all values beside and below it; ``h_unit`` for ``h``."""
+    stated = {
+        tuple(_UNIT_KEY.sub("", headings.phrase(one.name)).split()): one.words[0]
+        for one in found
+        if _UNIT_KEY.search(headings.phrase(one.name)) and len(set(filter(None, one.words))) == 1
+    }
+
+    def unit_text(series: Series) -> str:
+        words = tuple(headings.words(series.name))
+        owners = (words[:length] for length in range(len(words), -1, -1))
+        text = next((stated[owner] for owner in owners if owner in stated), "")
+        return "linear amplitude" if headings.key(text) == "amplitude" else text
+
+    return [
+        one if one.unit or one.role == Role.INDEX else replace(one, unit_text=unit_text(one))
+        for one in found
+    ]
+
+
+def _with_labels(found: list[Series]) -> list[Series]:
+    def is_nameless(index: Series) -> bool:
+        return named_role(index.name) != Role.INDEX or "unnamed" in headings.words(index.name)
+
+    indices = sorted((i for i in found if i.is_offered and i.role == Role.INDEX), key=is_nameless)
+
+    def labels_of(series: Series) -> Series | None:
+        fitting = (one for one in indices if one.values.shape == series.values.shape)
+        return next((one for one in fitting if one is not series), series.labels)
+
+    return [replace(one, labels=labels_of(one)) for one in found]

@@ -1,0 +1,93 @@
+"""Cut away what stands around a table: settings above it, rules within it, an end mark below."""
+
+import re
+from collections.abc import Iterable
+from itertools import groupby, pairwise
+
+from pairload.files import cells, headings, roles
+from pairload.files.cells import is_text, is_value
+from pairload.files.series import Role
+from pairload.files.text import Row
+
+_SAMPLE = 200  # rows from either end
+_END = re.compile(r"\W*(end|eof|done)(\b|_).*|[-=*_+ ]{3,}", re.IGNORECASE)
+_SETTING = re.compile(r"(?!inf|nan|null|none|missing)[^\W\d]{3}\D*", re.IGNORECASE)
+_DASHES = re.compile(r"[-=_:+]*")
+
+
+def before_end(rows: list[Row]) -> list[Row]:
+    """Cut at a mark such as ``END`` that follows the last row of numbers."""
+    for at in range(len(rows))[:-_SAMPLE:-1]:
+        if is_value(rows[at].cells[0]):
+            break
+        is_end = _END.fullmatch(" ".join(rows[at].cells).strip()) and not _has_number(rows[at])
+        if is_end and any(map(_has_number, rows[:at])) and sum(map(_has_number, rows[at:])) < 2:
+            return rows[:at]
+    return rows
+
+
+def without_dashes(rows: list[Row]) -> tuple[list[Row], list[int]]:
+    """Drop a rule or a row of dashes under the heading. The latter could be a null subcarrier."""
+    dashed = [at for at, row in enumerate(rows) if all(map(_DASHES.fullmatch, row.cells))]
+    nulls = [at for at, row in enumerate(rows) if _is_null(row)]
+    rules = {at for at in dashed if at not in nulls and not (at and _has_number(rows[at - 1]))}
+    units = [at for at in nulls if len(nulls) == 1 and at and not _has_number(rows[at - 1])]
+    kept = [row for at, row in enumerate(rows) if at not in rules and at not in units]
+    return kept, [rows[at].number for at in units]
+
+
+def without_settings(rows: list[Row]) -> list[Row]:
+    """Drop the short tables of settings that stand above the heading of the real one."""
+    plain = [row for row in rows[:_SAMPLE] if not row.is_comment]
+    heads = [
+        row
+        for row, below in pairwise(plain)
+        if not _has_number(row) and len(row.cells) == len(below.cells) and _has_number(below)
+    ]
+    heading = next((row for row in heads[::-1] if any(map(roles.is_telling, row.cells))), None)
+    if heading is None:
+        return rows
+    above = plain[: plain.index(heading)]
+    run = max((len(list(run)) for is_in, run in groupby(above, _is_numbers) if is_in), default=0)
+    earlier = {cell for row in heads[: heads.index(heading)] for cell in row.cells if cell}
+    if earlier.intersection(heading.cells) or any(map(headings.hop, earlier)):
+        return rows  # a second table, which is no setting
+    # Numbers above a heading that says gains are settings, unless their own heading says so too.
+    most = 1 if _says_gains(earlier) else _SAMPLE if earlier and _says_gains(heading.cells) else 2
+    if run > most:
+        return rows
+    last = max((row.number for row in above if _has_number(row)), default=0)
+    return [row for row in rows if row.number > last]
+
+
+def after_labelled_settings(body: list[Row]) -> list[Row]:
+    """Drop lines such as ``Points,201`` from the top of a table that has no heading."""
+    start = next((at for at, row in enumerate(body) if not _is_setting(row)), 0)
+    return body[start:] if all(_is_numbers(row) for row in body[start : start + 2]) else body
+
+
+def _says_gains(names: Iterable[str]) -> bool:
+    return any(roles.named_role(name) == Role.GAIN or headings.unit(name) for name in names)
+
+
+def _is_setting(row: Row) -> bool:
+    label, *values = row.cells
+    is_label = _SETTING.fullmatch(label) and roles.named_role(label) != Role.GAIN
+    return bool(is_label) and not any(map(is_text, values))
+
+
+def _is_null(row: Row) -> bool:
+    """Whether it has short dashes, and nothing else but perhaps a remark."""
+    dashes = [cell for cell in row.cells if cell in ("-", "--")]
+    others = [cell for cell in row.cells if cell and cell not in dashes]
+    return len(others) < min(len(dashes), 2) and not any(
+        is_value(cell) or headings.unit(cell) for cell in others
+    )
+
+
+def _is_numbers(row: Row) -> bool:
+    return not row.is_comment and not any(map(is_text, row.cells))
+
+
+def _has_number(row: Row) -> bool:
+    return not row.is_comment and any(is_value(c) and not cells.is_missing(c) for c in row.cells)
