@@ -4,6 +4,7 @@ import click
 
 from pairload.cli.compare import compare
 from pairload.cli.frontier import frontier
+from pairload.cli.inspect import inspect
 from pairload.cli.reproduce import reproduce
 from pairload.cli.shell import Commands
 from pairload.cli.solve import solve
@@ -16,7 +17,7 @@ from pairload.version import __version__
 
 @click.group(
     cls=Commands,
-    commands=[solve, compare, frontier, waterfill, verify, sweep, reproduce, warm_up],
+    commands=[solve, compare, frontier, waterfill, inspect, verify, sweep, reproduce, warm_up],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     epilog="Exit status: 0 done, 1 a failed verification, 2 bad input, 3 a target out of reach.",
 )
