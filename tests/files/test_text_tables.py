@@ -182,6 +182,7 @@ def test_complex_values_are_amplitudes(read, content):
         ),
         ("hop1_db,hop2_db\n", {}, "no table"),
         ("", {}, "empty"),
+        ("level\n3\n9\n4\nlow snr\n5\n8\n", {"single_hop": True}, "row 5"),
         (CLEAN.replace("20.0", "20\0"), {}, "line 4 has a NUL"),
         (b"\x00\x01\x02abcdefghijklmnop", {}, "neither text"),
     ],

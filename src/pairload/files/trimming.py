@@ -21,7 +21,8 @@ def before_end(rows: list[Row]) -> list[Row]:
         if is_value(rows[at].cells[0]):
             break
         is_end = _END.fullmatch(" ".join(rows[at].cells).strip()) and not _has_number(rows[at])
-        if is_end and any(map(_has_number, rows[:at])) and sum(map(_has_number, rows[at:])) < 2:
+        is_last = sum(map(_has_number, rows[at:])) < (1 if rows[at].is_comment else 2)
+        if is_end and is_last and any(map(_has_number, rows[:at])):
             return rows[:at]
     return rows
 
@@ -50,11 +51,12 @@ def without_settings(rows: list[Row]) -> list[Row]:
     above = plain[: plain.index(heading)]
     run = max((len(list(run)) for is_in, run in groupby(above, _is_numbers) if is_in), default=0)
     earlier = {cell for row in heads[: heads.index(heading)] for cell in row.cells if cell}
-    if earlier.intersection(heading.cells) or any(map(headings.hop, earlier)):
+    repeated = earlier.intersection(heading.cells)
+    if any(map(roles.is_telling, repeated)) or any(map(headings.hop, earlier)):
         return rows  # a second table, which is no setting
     # Numbers above a heading that says gains are settings, unless their own heading says so too.
     most = 1 if _says_gains(earlier) else _SAMPLE if earlier and _says_gains(heading.cells) else 2
-    if run > most:
+    if run > (most if len(heading.cells) > 1 else 1):  # one column cannot tell them from a remark
         return rows
     last = max((row.number for row in above if _has_number(row)), default=0)
     return [row for row in rows if row.number > last]
