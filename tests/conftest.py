@@ -25,7 +25,7 @@ os.environ.setdefault("PAIRLOAD_COMPILE", "always")  # the tests of the other wa
 def pytest_sessionstart(session):
     """Before parallel workers start, compile each engine once and not once for each of them."""
     if getattr(session.config.option, "numprocesses", None):
-        code = "import sys; from pairload.solver import warming; [*map(warming.warm_up_engine, sys.argv[1:])]"
+        code = "import sys, pairload.solver.warming as w; [*map(w.warm_up_engine, sys.argv[1:])]"
         shares = ["assignment"], ["line", "sorted"]
         for process in [subprocess.Popen([sys.executable, "-c", code, *share]) for share in shares]:
             assert process.wait() == 0

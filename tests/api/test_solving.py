@@ -124,6 +124,21 @@ def test_a_mask_that_never_binds_keeps_the_fast_engine(monkeypatch):
         assert np.array_equal(pl.frontier(loose, WIFI).power, pl.frontier(free, WIFI).power)
 
 
+@pytest.mark.parametrize("relay", [pl.AmplifyForward, pl.DecodeForward])
+@pytest.mark.parametrize("fixed", [{"source_power": 1.0}, {"relay_power": 1.0}, {}])
+def test_a_direct_gain_of_zero_changes_nothing(relay, fixed):
+    plain, zero = (relay(*hops(9), direct=direct, **fixed) for direct in (None, np.zeros(9)))
+    assert pl.max_rate(zero, WIFI, 9) == pl.max_rate(plain, WIFI, 9)
+    mixed = pl.max_rate(relay(*hops(9), direct=[[0] * 9, [5] * 9], **fixed), WIFI, 9)
+    assert mixed.total_bits[0] == pl.max_rate(plain, WIFI, 9).total_bits < mixed.total_bits[1]
+
+
+def test_a_subcarrier_with_no_partner_carries_what_the_direct_link_does():
+    link = pl.DecodeForward([100.0, 100.0], [50.0], direct=[0.0, 3.0], source_power=1.0)
+    best = checked(link, MODES, pl.max_rate(link, MODES, 1.0))
+    assert (best.pairing.tolist(), best.bits.tolist(), best.power[1]) == ([0, -1], [5, 2], 0)
+
+
 def test_a_custom_link_with_the_formula_of_af_is_af():
     custom = pl.CustomLink(*hops(12), lambda a, b, p: a * b * p / (1 + a + b * p))
     built_in = pl.AmplifyForward(*hops(12), source_power=1)

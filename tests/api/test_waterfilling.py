@@ -1,7 +1,6 @@
 """Water-filling, against published answers, a general optimiser and the whole-bit optimum."""
 
 from itertools import permutations
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -285,7 +284,7 @@ def with_direct(gains):
         ({"link": pl.TableLink(np.ones((1, 1, 1)))}, "is a TableLink"),
         ({"link": with_direct([0, 0.1])}, "no direct link"),
         ({"link": [1, 2]}, r"link is \[1, 2\]"),
-        ({"budget": SimpleNamespace(source=1, relay=1)}, "Budgets"),
+        ({"budget": pl.Budgets(source=1, relay=1)}, "Budgets"),
         ({"budget": -1}, "budget must not be negative"),
         ({"budget": np.nan}, "budget must not be NaN"),
         ({"link": pl.SingleHop(np.ones((2, 1))), "budget": [1, 2, 3]}, "broadcast"),

@@ -133,7 +133,7 @@ def test_the_shortcut_for_wide_links_finds_what_trying_every_path_does(link, dir
 
 @pytest.mark.parametrize("link", LINKS, ids=" ".join)
 def test_a_search_proves_true_bounds_and_finds_every_forged_one(link):
-    """Each forgery is a valid allocation that falls short, with true potentials for the question."""
+    """Each forgery is a valid allocation that falls short, with true potentials."""
     rng = np.random.default_rng(LINKS.index(link))
     case = random_case(rng, link, "tenths", WIFI, (9, 8))
     own, least = case.link(), case.least_powers()

@@ -11,6 +11,7 @@ from pairload.baselines.waterfilling.linear import row_sums
 from pairload.baselines.waterfilling.links import Hop, fill_hop, fill_relay
 from pairload.model import checks, limits
 from pairload.model.arrays import Floats, Ints, PerProblem
+from pairload.model.budgets import Budgets
 from pairload.model.errors import InputError
 from pairload.model.links import AmplifyForward, DecodeForward, Link, SingleHop
 
@@ -133,8 +134,8 @@ def _checked_link(link: Link) -> SingleHop | AmplifyForward | DecodeForward:
     return link
 
 
-def _checked_budget(budget: ArrayLike) -> Floats:
-    if hasattr(budget, "source") and hasattr(budget, "relay"):
+def _checked_budget(budget: ArrayLike | Budgets) -> Floats:
+    if isinstance(budget, Budgets):
         raise InputError(
             "waterfill takes one budget, but Budgets has one for each node; "
             "give their sum for a looser ceiling"

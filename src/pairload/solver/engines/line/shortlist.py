@@ -19,7 +19,7 @@ _MARGIN = 6.0
 
 @compiled
 def cancel_by_shortlist(line: Line, flow: Flow, price: float, bits: Ints, stop: Bools) -> None:
-    """Do what ``cancel_all`` does, but leave only loads, counts and nodes' potentials up to date."""
+    """Do what ``cancel_all`` does, but update only loads, counts and nodes' potentials."""
     is_listed = filled_indices(len(line.level), 0)
     _estimate(line, flow, price)
     margin, top_bits = _MARGIN * typical_step(bits) / len(line.weights), float(bits[-1])
