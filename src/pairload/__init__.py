@@ -1,6 +1,7 @@
 """Provably optimal subcarrier pairing, bit loading and power allocation for two-hop OFDM relays."""
 
 from pairload.api.comparing import Comparison, compare
+from pairload.api.margins import max_margin
 from pairload.api.solving import frontier, max_rate, min_power, warm_up
 from pairload.api.tracing import Trace, subgradient
 from pairload.api.waterfilling import Waterfilling, waterfill
@@ -63,6 +64,7 @@ __all__ = [
     "gains",
     "load_problem",
     "load_result",
+    "max_margin",
     "max_rate",
     "min_power",
     "path_loss_snr_db",

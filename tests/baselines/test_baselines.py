@@ -7,7 +7,7 @@ import pairload as pl
 from pairload.baselines.lagrangian import Lagrangian
 from pairload.model.links import path_costs
 from tests import oracles
-from tests.cases import LINKS, checked, random_case, random_modes
+from tests.cases import LINKS, RELAYS, checked, random_case, random_modes
 
 PAPER = pl.Modes.shannon(5, half_duplex=True)
 
@@ -130,3 +130,44 @@ def test_the_extra_power_is_what_each_method_needs():
     assert rows["uniform"].extra_power_db == pytest.approx(10 * np.log10(2.2 / 0.2), abs=0.01)
     crossed = pl.DecodeForward([1.0, 0.0], [0.0, 1.0])
     assert pl.compare(crossed, modes, 9, methods=["uniform"])[0].extra_power_db == np.inf
+
+
+def test_with_two_budgets_the_extra_power_scales_both():
+    link, modes = pl.DecodeForward([10.0, 1.0], [1.0, 10.0]), pl.Modes.shannon(1)
+    rows = {row.method: row for row in pl.compare(link, modes, pl.Budgets(source=0.2, relay=0.2))}
+    assert list(rows) == ["optimal", "separate", "no-pairing", "uniform"]
+    assert rows["separate"].extra_power_db == pytest.approx(0, abs=0.01)
+    assert rows["no-pairing"].extra_power_db == pytest.approx(10, abs=0.01)  # 1 each, against 0.1
+
+
+def test_water_filling_is_the_ceiling_of_a_comparison():
+    link, modes = pl.SingleHop([4.0, 4.0]), pl.Modes.shannon(4, gap_db=10 * np.log10(2))
+    (row,) = pl.compare(link, modes, 2.0, methods=["waterfill"])
+    assert row.lost_bits == pytest.approx(3 - 2 * np.log2(3))
+    assert row.extra_power_db == pytest.approx(10 * np.log10((2**1.5 - 1) / 2), abs=0.01)
+    with pytest.raises(pl.InputError, match="Shannon's with a gap"):
+        pl.compare(link, pl.Modes.qam(4), 2.0, methods=["waterfill"])
+
+
+def test_a_comparison_inverts_a_custom_link_once():
+    calls = []
+
+    def snr(a, b, p):
+        calls.append(p.size)
+        return np.minimum(a, b) * p
+
+    link = pl.CustomLink([9.0, 2.0], [1.0, 7.0], snr)
+    pl.max_rate(link, PAPER, 5.0)
+    once = len(calls)
+    pl.compare(link, PAPER, 5.0)
+    assert len(calls) == 2 * once
+
+
+@pytest.mark.parametrize("method", ["subgradient", "separate", "no-pairing", "uniform"])
+@pytest.mark.parametrize("link", RELAYS[::2], ids=" ".join)
+def test_every_method_takes_a_direct_link(link, method):
+    rng = np.random.default_rng(RELAYS.index(link))
+    case = random_case(rng, link, "fading", pl.Modes.qam(5), rng.integers(3, 8, 2), direct=True)
+    own = pl.max_rate(case.link(), case.modes, 2.0, method=method)
+    assert pl.verify(case.link(), case.modes, own).problems == []
+    assert own.total_bits <= np.searchsorted(case.least_powers(), 2.0) - 1 <= own.bound

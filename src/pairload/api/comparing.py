@@ -3,19 +3,27 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
-from pairload.api.methods import METHODS
-from pairload.api.running import DEFAULT_TIME_LIMIT
-from pairload.api.solving import max_rate, min_power
-from pairload.model import checks
+import numpy as np
+
+from pairload.api import methods as table
+from pairload.api.margins import max_margin
+from pairload.api.running import DEFAULT_TIME_LIMIT, Run
+from pairload.api.solving import power_answer, rate_answer
+from pairload.api.waterfilling import Waterfilling, waterfill
 from pairload.model.allocation import Allocation
+from pairload.model.budgets import Budgets, as_given, by_node
+from pairload.model.costs import Costs
+from pairload.model.errors import InputError
 from pairload.model.links import Link, single_costs
-from pairload.model.modes import Modes
+from pairload.model.modes import Modes, shannon_gap
 
 #: Past this many subcarriers the subgradient method takes minutes, so it runs only on request.
 SUBGRADIENT_WIDTH = 256
 
-_RESOLUTION_DB = 0.002
+_RESOLUTION_DB = 0.002  # of the extra power; each halving takes one more run of a method
+_WIDEST_DB = 1000.0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -23,63 +31,170 @@ class Comparison:
     """How one method fares against the optimum."""
 
     method: str
-    allocation: Allocation
-    #: How many bits fewer it carries.
-    lost_bits: int
-    #: The budget with which it carries the optimum's bits, over the least power for them, in
-    #: decibels. It is infinite if no budget is enough.
+    #: For ``"waterfill"``, a :class:`Waterfilling`.
+    allocation: Allocation | Waterfilling
+    #: How many bits fewer it carries; negative for water-filling, which is the ceiling.
+    lost_bits: float
+    #: The budget with which it carries the optimum's bits, over the least for them, in decibels.
+    #: Two budgets are scaled together. It is infinite if no budget is enough.
     extra_power_db: float
+    #: How much less margin it has, where bits were given.
+    lost_margin_db: float | None = None
 
 
 def compare(
     link: Link,
     modes: Modes,
-    budget: float,
+    budget: float | Budgets,
     *,
+    bits: float | None = None,
     methods: Sequence[str] | None = None,
     time_limit: float = DEFAULT_TIME_LIMIT,
+    tolerance: float | None = None,
 ) -> list[Comparison]:
-    """Run ``methods`` on one problem: by default, all that suit the link and its size.
+    """Run several methods on one problem.
 
+    Parameters
+    ----------
+    link, modes, budget, time_limit, tolerance
+        As for :func:`max_rate`, but with no batch.
+    bits : int or float, optional
+        Compare the margins at this rate, as :func:`max_margin` finds them, and not the bits.
+    methods : sequence of str, optional
+        By default, all that suit the link and its size. ``"waterfill"`` adds the continuous-rate
+        ceiling, if the modes are Shannon's with a gap.
+
+    Returns
+    -------
+    list of Comparison
+
+    Examples
+    --------
     >>> import pairload as pl
     >>> link = pl.AmplifyForward([33, 386, 213], [82, 2, 5], source_power=1.0)
     >>> {row.method: row.lost_bits for row in pl.compare(link, pl.Modes.shannon(5), 22.0)}
     {'optimal': 0, 'subgradient': 1, 'separate': 0, 'no-pairing': 0, 'uniform': 1}
     """
-    costs, budget = single_costs(link, modes, "compare"), checks.amount("budget", budget)
-    if methods is None:
-        is_slow = costs.pairs_freely and max(costs.widths) > SUBGRADIENT_WIDTH
-        unsuited = {"subgradient": is_slow, "separate": not costs.has_gains}
-        methods = [method for method in METHODS if not unsuited.get(method)]
-    best = max_rate(link, modes, budget, time_limit=time_limit)
-    least = min_power(link, modes, best.total_bits, time_limit=time_limit).total_power
+    costs, budgets = single_costs(link, modes, "compare"), by_node(budget)
+    if budgets.ndim > 1 or np.ndim(0 if bits is None else bits):
+        raise InputError(
+            "compare takes one problem, so the budget and the bits must each be one number"
+        )
+    chosen = [methods] if isinstance(methods, str) else methods
+    if bits is not None:
+        limits: dict[str, Any] = {"time_limit": time_limit, "tolerance": tolerance}
+        return _by_margin(
+            link, modes, bits, budget, table.MARGIN_METHODS if chosen is None else chosen, limits
+        )
+    run = Run.checked(costs, time_limit, tolerance, None)
+
+    def answer(method: str, scaled: Any) -> Allocation | Waterfilling:
+        if method != table.WATERFILL:
+            return rate_answer(costs, (), modes, scaled, method, run)
+        return ceiling(link, modes, as_given(scaled))
+
+    def extra_db(method: str, base: Any) -> float:
+        def matches(factor: float) -> bool:
+            with np.errstate(invalid="ignore"):
+                scaled = np.nan_to_num(base * factor, nan=0.0, posinf=np.inf)
+            return bool(answer(method, scaled).total_bits >= best.total_bits * (1 - 1e-12))
+
+        return _least_db(
+            matches, may_be_negative=method in ("optimal", table.WATERFILL) and best.total_bits > 0
+        )
+
+    best = rate_answer(costs, (), modes, budgets, "optimal", run)
+    if len(budgets) == 1:
+        least = np.array(
+            [power_answer(costs, (), modes, np.array(float(best.total_bits)), run).total_power]
+        )
+    else:
+        sent = np.array(
+            [own.sum() for own in (best.source_power, best.relay_power) if own is not None]
+        )
+        least = np.where(budgets < np.inf, budgets, 1e9 * sent)
+        least = least * 10 ** (extra_db("optimal", least) / 10)
 
     def judge(method: str) -> Comparison:
-        def matches(power: float) -> bool:
-            return bool(max_rate(link, modes, power, method=method).total_bits >= best.total_bits)
-
         if method == "optimal":
             return Comparison(method=method, allocation=best, lost_bits=0, extra_power_db=0.0)
-        own = max_rate(link, modes, budget, method=method)
-        lost, extra = best.total_bits - own.total_bits, _extra_db(matches, least)
-        return Comparison(method=method, allocation=own, lost_bits=lost, extra_power_db=extra)
+        own = answer(method, budgets)
+        lost = best.total_bits - own.total_bits
+        return Comparison(
+            method=method, allocation=own, lost_bits=lost, extra_power_db=extra_db(method, least)
+        )
 
-    return [judge(method) for method in ([methods] if isinstance(methods, str) else methods)]
+    return [
+        judge(method) for method in (_suited(costs, len(budgets)) if chosen is None else chosen)
+    ]
 
 
-def _extra_db(matches: Callable[[float], bool], least: float) -> float:
-    """By bisection, how far above ``least`` a budget must be to match."""
-    if matches(least * (1 + 1e-9)):
-        return 0.0
-    if least == 0 or not matches(math.inf):
-        return math.inf
+def ceiling(link: Link, modes: Modes, budget: Any) -> Waterfilling:
+    """Water-filling at the gap of these modes, which no whole-bit allocation exceeds."""
+    if (shannon := shannon_gap(modes)) is None:
+        raise InputError(
+            "waterfill is a ceiling only for modes that are Shannon's with a gap, but these are not"
+        )
+    return waterfill(link, budget, gap_db=shannon[0], half_duplex=shannon[1])
+
+
+def _suited(costs: Costs, budgets: int) -> list[str]:
+    is_slow = (
+        costs.pairs_freely
+        and max(costs.widths[0], costs.widths[1] - costs.padding) > SUBGRADIENT_WIDTH
+    )
+    unsuited = {"subgradient": is_slow or budgets == 2, "separate": not costs.has_gains}
+    return [method for method in table.METHODS if not unsuited.get(method)]
+
+
+def _by_margin(
+    link: Link,
+    modes: Modes,
+    bits: float,
+    budget: float | Budgets,
+    methods: Sequence[str],
+    limits: dict[str, Any],
+) -> list[Comparison]:
+    found = {
+        name: max_margin(link, modes, bits, budget, method=name, **limits)
+        for name in dict.fromkeys((*methods, "optimal"))
+    }
+    best = found["optimal"]
+
+    def judge(method: str) -> Comparison:
+        own = found[method]
+        lost, extra = max(best.margin_db - own.margin_db, 0.0), 0.0  # type: ignore[operator]
+        if method != "optimal":  # so on one hop, where power is proportional to margin
+            power, cap = own.power * 10 ** (lost / 10), getattr(link, "cap", None)
+            is_capped = cap is not None and (power > cap * (1 + 1e-6)).any()
+            extra = math.inf if is_capped else 10 * math.log10(power.sum() / best.total_power)
+        return Comparison(
+            method=method, allocation=own, lost_bits=0, extra_power_db=extra, lost_margin_db=lost
+        )
+
+    return [judge(method) for method in methods]
+
+
+def _least_db(matches: Callable[[float], bool], may_be_negative: bool) -> float:
+    """By bisection, the least factor that matches, in decibels."""
+
+    def matches_at(decibels: float) -> bool:
+        return matches(10 ** (decibels / 10) * (1 + 1e-9))
+
     too_little, enough = 0.0, 0.25
-    while enough < 2000 and not matches(least * 10 ** (enough / 10)):
+    if matches_at(0.0):
+        too_little, enough = -0.25, 0.0
+        if not may_be_negative or matches(0.0):
+            return 0.0
+        while too_little > -_WIDEST_DB and matches_at(too_little):
+            too_little, enough = 2 * too_little, too_little
+    elif not matches(math.inf):
+        return math.inf
+    while too_little >= 0 and not matches_at(enough):
+        if enough > _WIDEST_DB:
+            return math.inf
         too_little, enough = enough, 2 * enough
     while enough - too_little > _RESOLUTION_DB:
         middle = (too_little + enough) / 2
-        if matches(least * 10 ** (middle / 10)):
-            enough = middle
-        else:
-            too_little = middle
+        too_little, enough = (too_little, middle) if matches_at(middle) else (middle, enough)
     return enough

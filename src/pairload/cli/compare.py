@@ -55,7 +55,7 @@ def compare(
         "lost_bits": [row.lost_bits for row in rows],
         "lost_percent": [round(100 * row.lost_bits / (most or 1), 2) for row in rows],
         "extra_power_db": [round(row.extra_power_db, 2) for row in rows],
-        "status": [str(row.allocation.status) for row in rows],
+        "status": [str(getattr(row.allocation, "status", "")) for row in rows],
     }
     records = [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
     entry = results.problem_entry(problem.link, problem.modes)

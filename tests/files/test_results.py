@@ -1,0 +1,48 @@
+"""Each result is saved in the first format that can express it, and comes back whole."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import pairload as pl
+
+STORED = Path(__file__).parents[1] / "stored"
+HOPS, QAM = ([33.0, 386.0, 213.0], [82.0, 20.0]), pl.Modes.qam(6)
+PLAIN, BOTH = pl.DecodeForward(*HOPS), pl.Budgets(source=[1.0, np.inf], relay=2.0)
+
+
+@pytest.mark.parametrize(
+    ("link", "modes", "ask", "number"),
+    [
+        (PLAIN, QAM, lambda *p: pl.max_rate(*p, 3), 1),
+        (pl.DecodeForward(*HOPS, direct=[0, 0, 0]), QAM, lambda *p: pl.min_power(*p, 3), 1),
+        (pl.DecodeForward(*HOPS, direct=[30, 0, 9]), QAM, lambda *p: pl.max_rate(*p, 3), 2),
+        (PLAIN, QAM, lambda *p: pl.max_rate(*p, BOTH), 2),
+        (PLAIN, QAM, lambda *p: pl.max_margin(*p, 5, 3), 2),
+        (pl.SingleHop(HOPS[0]), QAM, lambda *p: pl.max_margin(*p, 5, 3, method="chow"), 2),
+        (PLAIN, pl.Modes([1, 20 / 3], [3, 20]), lambda *p: pl.min_power(*p, 7.5), 2),
+        (PLAIN, pl.Modes.mcs("wifi6"), lambda *p: pl.max_rate(*p, [1, 3]), 2),
+    ],
+)
+def test_a_result_comes_back_whole(tmp_path, link, modes, ask, number):
+    path, answer = tmp_path / "result.json", ask(link, modes)
+    pl.save_result(path, link, modes, answer)
+    saved = json.loads(path.read_text())
+    assert saved["format"] == number
+    assert (pl.load_result(path), pl.load_problem(path)[1]) == (answer, modes)
+    assert pl.verify(*pl.load_problem(path), pl.load_result(path)).problems == []
+    if number == 1:
+        released = json.loads((STORED / "result-1.json").read_text())
+        assert (list(saved), list(saved["problem"])) == (list(released), list(released["problem"]))
+
+
+def test_a_result_of_format_2_still_opens():
+    (link, modes), best = (
+        load(STORED / "result-2.json") for load in (pl.load_problem, pl.load_result)
+    )
+    assert (link.direct.tolist(), best.budget) == ([30, 0, 9], pl.Budgets(source=2, relay=1))
+    assert modes.bits[np.searchsorted(modes.mcs_index, best.mcs)].tolist() == best.bits.tolist()
+    assert best.margin_db == json.loads((STORED / "result-2.json").read_text())["margin_db"]
+    assert pl.verify(link, modes, best).proven
