@@ -129,7 +129,7 @@ def test_a_mask_that_never_binds_keeps_the_fast_engine(monkeypatch):
 def test_a_direct_gain_of_zero_changes_nothing(relay, fixed):
     plain, zero = (relay(*hops(9), direct=direct, **fixed) for direct in (None, np.zeros(9)))
     assert pl.max_rate(zero, WIFI, 9) == pl.max_rate(plain, WIFI, 9)
-    mixed = pl.max_rate(relay(*hops(9), direct=[[0] * 9, [5] * 9], **fixed), WIFI, 9)
+    mixed = pl.max_rate(relay(*hops(9), direct=[[0] * 9, [90] * 9], **fixed), WIFI, 9)
     assert mixed.total_bits[0] == pl.max_rate(plain, WIFI, 9).total_bits < mixed.total_bits[1]
 
 

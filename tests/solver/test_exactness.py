@@ -48,8 +48,8 @@ def test_each_later_step_of_gap_closing_is_exact_on_its_own(link, step, monkeypa
     monkeypatch.setattr(optimum, "QUICK_EFFORT", 5)
     monkeypatch.setattr(gap, "_STATES_PER_PAIRING", 1 / 5)  # the quick search then lists no move
     if step == "integer programme":
-        monkeypatch.setattr(last_resort, "_EFFORT_BEFORE", 5)
-        monkeypatch.setattr(last_resort, "_EFFORT_AFTER", 5)
+        for effort in ("_EFFORT_BEFORE", "_ASSIGNMENT_EFFORT_BEFORE", "_EFFORT_AFTER"):
+            monkeypatch.setattr(last_resort, effort, 5)
     rng = np.random.default_rng(LINKS.index(link))
     for channel, table in (("fading", "holes"), ("quantised", "measured")):
         check_small(random_case(rng, link, channel, random_modes(rng, table), (4, 3)), rng)

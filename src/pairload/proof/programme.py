@@ -169,6 +169,8 @@ def _solve(
         ]
     while seconds_left() > 0 and len(tilts) < _MOST_CUTS:
         cuts = [_cut(question, rows, columns, paths, tilt) for tilt in tilts]
+        if question.duals.price[0] == 0:  # reduced costs then say nothing of power
+            cuts.append(_cut(question, rows, columns, paths, None))
         point, bound = highs.minimise(
             _programme(question, rows, columns, paths, slack, cuts),
             seconds_left,
@@ -190,14 +192,16 @@ def _solve(
     return Finding()
 
 
-def _cut(question: Question, rows: _Hop, columns: _Hop, paths: _Paths, tilt: Floats) -> Floats:
-    """Each path's share of one weighted budget."""
-    assert question.unweighted is not None
-    (costs, budgets, _), weights = question.unweighted, sharing.weights_at(tilt)
-    power = costs.weighted(weights).power(
-        0, rows.first[paths.row], columns.first[paths.column], paths.mode
-    )
-    return np.asarray(np.minimum(power / (weights * budgets).sum(), 2.0))
+def _cut(
+    question: Question, rows: _Hop, columns: _Hop, paths: _Paths, tilt: Floats | None
+) -> Floats:
+    """Each path's share of the question's power, or of the budget that is weighted by ``tilt``."""
+    costs, limit = question.costs, question.power
+    if tilt is not None and question.unweighted is not None:
+        (costs, budgets, _), weights = question.unweighted, sharing.weights_at(tilt)
+        costs, limit = costs.weighted(weights), (weights * budgets).sum()
+    power = costs.power(0, rows.first[paths.row], columns.first[paths.column], paths.mode)
+    return np.asarray(np.minimum(power, 2 * limit + 1e-300) / (limit + 1e-301))
 
 
 def _programme(

@@ -4,7 +4,7 @@ from pairload.model.arrays import Floats, Ints
 from pairload.model.limits import POWER_TOLERANCE
 from pairload.model.solution import Solution
 from pairload.solver.closing.gap import Gap, Progress, is_closed, opening
-from pairload.solver.engines.contract import Paths, filled_indices, indices
+from pairload.solver.engines.contract import Paths, filled_indices, first_paths, indices
 from pairload.solver.engines.problem import Problem
 from pairload.solver.runtime.marks import compiled, inner_loop
 from pairload.solver.search import Goal, Problems
@@ -58,10 +58,24 @@ def write_progress(
     if problems.is_swapped[index]:
         paths = Paths(paths.column, paths.row, paths.mode, paths.size)
         hop1, hop2, next1, next2 = hop2, hop1, next2, next1
-    pairing, mode, taken = answers.pairing[index], answers.mode[index], filled_indices(len(hop2), 0)
+    paths, taken = first_paths(paths, len(paths.size) * is_valid), filled_indices(len(hop2), 0)
+    _assign(paths, (hop1, hop2), (next1, next2), answers.pairing[index], answers.mode[index], taken)
+
+
+@inner_loop
+def _assign(
+    paths: Paths,
+    orders: tuple[Ints, Ints],
+    starts: tuple[Ints, Ints],
+    pairing: Ints,
+    mode: Ints,
+    taken: Ints,
+) -> None:
+    """Give each path the next subcarriers of its two classes."""
+    (hop1, hop2), (next1, next2) = orders, starts
     for m in range(len(hop1)):
         pairing[m], mode[m] = -1, 0
-    for i in range(len(paths.size) if is_valid else 0):
+    for i in range(len(paths.size)):
         for _ in range(paths.size[i]):
             m, n = hop1[next1[paths.row[i]]], hop2[next2[paths.column[i]]]
             pairing[m], mode[m], taken[n] = n, paths.mode[i], 1

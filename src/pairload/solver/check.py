@@ -8,8 +8,8 @@ short of its potentials is its *reduced cost*, which gap closing takes from here
 import numpy as np
 
 from pairload.model import physics
-from pairload.model.arrays import Bools, Floats
-from pairload.solver.engines.contract import Point, add_exactly, filled, rising_order
+from pairload.model.arrays import Bools, Floats, Ints
+from pairload.solver.engines.contract import Point, add_exactly, filled, rising_order, total
 from pairload.solver.engines.problem import (
     Problem,
     columns_are_fixed,
@@ -18,7 +18,7 @@ from pairload.solver.engines.problem import (
     path_power,
     rows_are_fixed,
 )
-from pairload.solver.runtime.marks import compiled, inner_loop, larger, smaller
+from pairload.solver.runtime.marks import compiled, inlined, inner_loop, larger, smaller
 
 #: For each path, a proof may be off by this share of price × top bits. Less would fail sound proofs
 #: on very wide links, whose potentials gather rounding, and more would pass small faults.
@@ -44,34 +44,13 @@ def check_proof(problem: Problem, point: Point, rows: Floats, columns: Floats, s
         for row in range(len(rows)):
             rows[row] = larger(rows[row], earned - least[row])
 
-    gap, lost, paths = point.power - price * point.bits, 0.0, 1
-    for row in range(len(rows)):
-        gap, lost = add_exactly(gap, lost, problem.rows.size[row] * rows[row])
-    for column in range(len(columns)):
-        gap, lost = add_exactly(gap, lost, problem.columns.size[column] * columns[column])
-    for i in range(len(point.paths.size)):
-        paths += point.paths.size[i]
-    return bool(abs(gap + lost) <= _TOLERANCE * price * bits[-1] * paths)
+    return _sums_to_profit(problem, point, rows, columns)
 
 
 @compiled
 def is_valid(problem: Problem, point: Point) -> bool:
     """Whether ``point`` uses no subcarrier twice, and has the bits and power that it states."""
-    paths, bits, power, lost = point.paths, 0, 0.0, 0.0
-    rows, columns = filled(len(problem.rows.size), 0.0), filled(len(problem.columns.size), 0.0)
-    fits = True
-    for i in range(len(paths.size)):
-        row, column, size = paths.row[i], paths.column[i], paths.size[i]
-        rows[row] += size
-        columns[column] += size
-        fits &= (
-            rows[row] <= problem.rows.size[row] and columns[column] <= problem.columns.size[column]
-        )
-        bits += size * problem.rule.bits[paths.mode[i]]
-        power, lost = add_exactly(
-            power, lost, size * path_power(problem, row, column, paths.mode[i])
-        )
-    return fits and bits == point.bits and abs(power + lost - point.power) <= 1e-13 * point.power
+    return _adds_up(problem, point, problem.rows.size.copy(), problem.columns.size.copy())
 
 
 @compiled
@@ -99,6 +78,31 @@ def reduced_costs(
     return reduced
 
 
+@inner_loop
+def _sums_to_profit(problem: Problem, point: Point, rows: Floats, columns: Floats) -> bool:
+    gap, lost = point.power - point.price * point.bits, 0.0
+    for row in range(len(rows)):
+        gap, lost = add_exactly(gap, lost, problem.rows.size[row] * rows[row])
+    for column in range(len(columns)):
+        gap, lost = add_exactly(gap, lost, problem.columns.size[column] * columns[column])
+    allowed = _TOLERANCE * point.price * problem.rule.bits[-1] * (1 + total(point.paths.size))
+    return bool(abs(gap + lost) <= allowed)
+
+
+@inner_loop
+def _adds_up(problem: Problem, point: Point, rows_left: Ints, columns_left: Ints) -> bool:
+    paths, bits, power, lost = point.paths, 0, 0.0, 0.0
+    for i in range(len(paths.size)):
+        row, column, mode, size = paths.row[i], paths.column[i], paths.mode[i], paths.size[i]
+        rows_left[row] -= size
+        columns_left[column] -= size
+        if min(rows_left[row], columns_left[column]) < 0:
+            return False
+        bits += size * problem.rule.bits[mode]
+        power, lost = add_exactly(power, lost, size * path_power(problem, row, column, mode))
+    return bits == point.bits and abs(power + lost - point.power) <= 1e-13 * point.power
+
+
 @compiled
 def _least_costs(
     problem: Problem,
@@ -121,7 +125,7 @@ def _least_costs(
         _by_envelope(problem, mode, columns, least)
 
 
-@inner_loop
+@inlined
 def _add_own_terms(problem: Problem, mode: int, of_rows: bool, totals: Floats) -> None:
     """For costs that are a sum, add each row's or each column's term."""
     gain, _, limit, _ = problem.rows if of_rows else problem.columns
@@ -139,12 +143,14 @@ def _own_columns(problem: Problem, mode: int, least: Floats) -> None:
     _add_own_terms(problem, mode, False, least)
 
 
-@compiled
+@inner_loop
 def _by_minimum(problem: Problem, mode: int, columns: Floats, least: Floats) -> None:
-    costs, lowest = columns.copy(), np.inf
-    _add_own_terms(problem, mode, False, costs)
-    for column in range(len(costs)):
-        lowest = smaller(lowest, costs[column])
+    (gain, _, limit, _), is_fixed = problem.columns, columns_are_fixed(problem.rule)
+    need, lowest = problem.thresholds[mode], np.inf
+    for j in range(len(columns)):
+        lowest = smaller(
+            lowest, physics.decoding_power(is_fixed, need, gain[j], limit[j]) + columns[j]
+        )
     for row in range(len(least)):
         least[row] = lowest
     _add_own_terms(problem, mode, True, least)
@@ -193,7 +199,7 @@ def _by_envelope(problem: Problem, mode: int, columns: Floats, least: Floats) ->
             least[row] = own[row] + (offsets[at] + factor[row] * slopes[at])
 
 
-@inner_loop
+@inlined
 def _line_at(until: Floats, lines: int, factor: float, near: int) -> int:
     """The last line whose range reaches up to ``factor``, by galloping from ``near``."""
     low, high, stride = near, near + 1, 1

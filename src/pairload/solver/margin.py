@@ -76,10 +76,10 @@ def most_margin(
         turn += 1
         probe[live] = _next_probe(achieved[live], lowest_failure[live], highest_doubt[live], turn)
         is_open = (probe[live] < bound[live]) & (
-            bound[live] - achieved[live] > MARGIN_RESOLUTION_DB
+            bound[live] > achieved[live] + MARGIN_RESOLUTION_DB
         )
         live = live[is_open & (np.abs(probe[live]) < MAX_MARGIN_DB)]
-    best.proven[:] = (bound - achieved <= MARGIN_RESOLUTION_DB) & ~best.failed_check
+    best.proven[:] = (bound <= achieved + MARGIN_RESOLUTION_DB) & ~best.failed_check
     return Margins(best, achieved, bound, tilts, split_tilts)
 
 

@@ -21,9 +21,11 @@ NO_TARGET = 2**62
 PROVEN = 0  # the engine's dual bound proves the point on the goal's side
 SATURATED = 1  # the lower point carries the most bits that any power can
 GAP = 2  # the two points are neighbours, and the engine is settled at their chord's slope
-ABANDONED = 3  # by Ctrl-C, or after too many prices
+NEAR = 3  # on a coarse level, the two points are close enough to give the next its price
+ABANDONED = 4  # by Ctrl-C, or after too many prices
 
 _COARSEST = 16  # subcarriers; a coarser level costs more to set up than its price is worth
+_NEAR_STEPS = 6  # between a coarse level's last points; more save settles but blur its price
 _MOST_PRICES = 1000  # far more than any search needs, so that a fault cannot hang one
 
 # Elasticity is d log(power or bits) / d log(price), and sets the size of steps in the price.
@@ -93,11 +95,15 @@ def search(
         price = engine.first_price(goal.limit / stride, even_share)
     while True:
         target = goal.target if goal.target == NO_TARGET else goal.target // stride
-        found = _bracket(engine, Goal(goal.limit / stride, target), price, elasticity, stop)
+        found = _bracket(
+            engine, Goal(goal.limit / stride, target), price, elasticity, stride > 1, stop
+        )
         if stride == 1:
             return engine, found
         price, elasticity = found.last.price, found.elasticity
-        if found.upper.power == np.inf and found.lower.price < price:
+        if found.ending == NEAR:
+            price = chord_slope(found.lower, found.upper)
+        elif found.upper.power == np.inf and found.lower.price < price:
             # A higher price told nothing, so the next level may as well try the highest at once.
             price, elasticity = engine.settle(found.lower.price, stop).price, _INELASTIC
         stride //= builder.thinning
@@ -126,7 +132,9 @@ def is_below_chord(point: Point, lower: Point, upper: Point) -> bool:
 
 
 @compiled
-def _bracket(engine: Engine, goal: Goal, price: float, elasticity: float, stop: Bools) -> Bracket:
+def _bracket(
+    engine: Engine, goal: Goal, price: float, elasticity: float, is_coarse: bool, stop: Bools
+) -> Bracket:
     lower, upper = Point(-1, 0.0, 0.0, empty_paths(0)), Point(0, np.inf, np.inf, empty_paths(0))
     step, ceiling, ending = 0.0, np.inf, ABANDONED
     width, typical = total(engine.problem.rows.size), typical_step(engine.problem.rule.bits)
@@ -153,6 +161,9 @@ def _bracket(engine: Engine, goal: Goal, price: float, elasticity: float, stop: 
             if not on_chord:
                 elasticity = _shortfall(lower, goal, typical) - _shortfall(upper, goal, typical)
                 elasticity = min(max(elasticity / step, _LEAST_ELASTICITY), 1e9)
+            if is_coarse and upper.bits - lower.bits <= _NEAR_STEPS * typical:
+                ending = NEAR
+                break
             price = chord_slope(lower, upper)
             continue
         # Only one side is known: step towards the other, further each time.

@@ -143,7 +143,7 @@ def _cheapest(
     most_states, tried, is_stuck = min(effort * _STATES_PER_PAIRING, _MOST_STATES), -1.0, False
     while floor <= slack and allowance < np.inf and not is_stuck:
         is_last, allowance = allowance * _GROWTH >= slack, min(allowance * _GROWTH, slack)
-        moves, holds_cheapest = cheap_moves(load, gap.reduced, bits, allowance, wanted)
+        moves, holds_cheapest = cheap_moves(load, gap.reduced, bits, allowance, wanted, effort // 2)
         knapsack = fill_knapsack(moves, gap.price, allowance, most_states)
         if not knapsack.is_complete:
             break

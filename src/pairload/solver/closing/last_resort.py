@@ -8,15 +8,16 @@ from pairload.solver.closing import core
 from pairload.solver.closing.gap import Gap, Progress, beating, hull_power, is_closed, noise
 from pairload.solver.closing.knapsack import fill_knapsack, least_excess
 from pairload.solver.closing.moves import cheap_moves, load_between, load_of
+from pairload.solver.engines.assignment.engine import AssignmentEngine
 from pairload.solver.engines.contract import Engine
 from pairload.solver.runtime.deadline import Deadline
 from pairload.solver.search import NO_TARGET, Goal
 
 #: Pairings before the integer programme, and after it if it gives up. The first settles most gaps
-#: sooner than HiGHS would, and is wasted on the rest.
-_EFFORT_BEFORE, _EFFORT_AFTER = 600, 10**6
+#: sooner than HiGHS would, and is wasted on the rest. The assignment engine pairs far more slowly.
+_EFFORT_BEFORE, _ASSIGNMENT_EFFORT_BEFORE, _EFFORT_AFTER = 30_000, 1000, 10**6
 #: The share of the time that the first may take on a wide link, where pairings are slow.
-_SHARE_BEFORE = 0.5
+_SHARE_BEFORE = 0.2
 _MOST_STATES = 200_000  # of the knapsack that trims the programme; it runs uncompiled
 
 
@@ -31,7 +32,8 @@ def close(
         return until.run(lambda stop: calls.narrow_further(engine, gap, goal, known, effort, stop))
 
     first = Deadline(_SHARE_BEFORE * deadline.seconds_left(), deadline.stop)
-    progress = narrowed(progress, _EFFORT_BEFORE, first)
+    effort = _ASSIGNMENT_EFFORT_BEFORE if isinstance(engine, AssignmentEngine) else _EFFORT_BEFORE
+    progress = narrowed(progress, effort, first)
     while not is_closed(progress, goal, tolerance) and deadline.seconds_left() > 0:
         before, progress = progress, _by_programme(engine, gap, goal, progress, deadline)
         if goal.target != NO_TARGET or _span(progress) == _span(before):
@@ -75,7 +77,7 @@ def _allowances(engine: Engine, gap: Gap, target: int, slack: float, floor: floa
     """
     load, reached = load_between(engine.problem, gap.lower, gap.upper, target)
     wanted, bits = target - reached, engine.problem.rule.bits
-    moves, holds_cheapest = cheap_moves(load, gap.reduced, bits, slack, wanted)
+    moves, holds_cheapest = cheap_moves(load, gap.reduced, bits, slack, wanted, 0)
     knapsack = fill_knapsack(moves, gap.price, slack, _MOST_STATES * holds_cheapest)
     least = moves.cost
     if holds_cheapest and knapsack.is_complete:

@@ -5,12 +5,19 @@ from typing import NamedTuple
 import numpy as np
 
 from pairload.model.arrays import Floats, Ints
-from pairload.solver.engines.contract import Paths, Point, filled_indices, indices, rising_order
+from pairload.solver.engines.contract import (
+    Paths,
+    Point,
+    filled_indices,
+    indices,
+    rising_order,
+    total,
+)
 from pairload.solver.engines.problem import Problem
-from pairload.solver.runtime.marks import compiled
+from pairload.solver.runtime.marks import compiled, inner_loop
 
-#: The most subcarriers that make moves of one gain. More take longer, and only fractional modes
-#: can need them.
+#: The most subcarriers that make moves of one gain. More take longer, and only fractional modes or
+#: a long listing can need them.
 _MOST_COPIES = 256
 
 
@@ -68,39 +75,47 @@ def load_between(problem: Problem, lower: Point, upper: Point, target: int) -> t
 
 @compiled
 def cheap_moves(
-    load: Ints, reduced: Floats, bits: Ints, allowance: float, wanted: int
+    load: Ints, reduced: Floats, bits: Ints, allowance: float, wanted: int, least_copies: int
 ) -> tuple[Moves, bool]:
     """The moves within ``allowance``, of which only the cheapest few for each gain get copies.
 
     Also returns whether the cheapest set that adds any number of bits near ``wanted`` is sure to be
     among those. It has no part whose gains sum to zero, which limits its size.
     """
-    room, count, largest = np.empty((5, 16), np.int64), 0, 1
+    none = indices(0)
+    count = _list_moves(
+        load, reduced, bits, allowance, Moves(none, none, none, none, np.empty(0), none)
+    )
+    room = np.empty((5, count), np.int64)
+    moves = Moves(room[0], room[1], room[2], room[3], np.empty(count), room[4])
+    _list_moves(load, reduced, bits, allowance, moves)
+    copies, largest = total(moves.copies), 1
+    for gain in moves.gain:
+        largest = max(largest, abs(gain))
+    enough = abs(wanted) + 4 * largest
+    kept = min(max(enough, least_copies), _MOST_COPIES)
+    if copies > kept:
+        _keep_cheapest(moves, kept)
+    return moves, enough <= _MOST_COPIES
+
+
+@inner_loop
+def _list_moves(load: Ints, reduced: Floats, bits: Ints, allowance: float, moves: Moves) -> int:
+    """Fill in as many as there is room for, and return how many there are."""
+    count = 0
     for row in range(load.shape[1]):
         for old in range(len(bits)):
             for new in range(len(bits) if load[old, row] else 0):
                 if reduced[new, row] <= allowance and new != old:
-                    if count == room.shape[1]:
-                        room = np.concatenate((room, room), axis=1)
-                    gain = bits[new] - bits[old]
-                    room[0, count], room[1, count], room[2, count] = row, old, new
-                    room[3, count], room[4, count] = gain, load[old, row]
-                    count, largest = count + 1, max(largest, abs(gain))
-    moves = Moves(
-        room[0][:count],
-        room[1][:count],
-        room[2][:count],
-        room[3][:count],
-        np.empty(count),
-        room[4][:count],
-    )
-    copies = 0
-    for i in range(count):
-        moves.cost[i], copies = reduced[moves.new[i], moves.row[i]], copies + moves.copies[i]
-    enough = abs(wanted) + 4 * largest
-    if copies > min(enough, _MOST_COPIES):
-        _keep_cheapest(moves, min(enough, _MOST_COPIES))
-    return moves, enough <= _MOST_COPIES
+                    if count < len(moves.row):
+                        moves.row[count], moves.old[count], moves.new[count] = row, old, new
+                        moves.gain[count], moves.cost[count] = (
+                            bits[new] - bits[old],
+                            reduced[new, row],
+                        )
+                        moves.copies[count] = load[old, row]
+                    count += 1
+    return count
 
 
 @compiled

@@ -111,7 +111,8 @@ def rising_order(values: Floats) -> Ints:
     order, is_rising = indices(len(values)), True
     for i in range(len(values)):
         order[i] = i
-        is_rising = is_rising and (i == 0 or values[i - 1] <= values[i])
+    for i in range(1, len(values)):
+        is_rising &= values[i - 1] <= values[i]
     return order if is_rising else np.argsort(values, kind="mergesort")
 
 

@@ -53,7 +53,8 @@ class Problem(NamedTuple):
 @compiled
 def new_classes(length: int) -> Classes:
     """Classes that are yet to be filled."""
-    return Classes(np.empty(length), np.empty(length), np.empty(length), np.empty(length, np.int64))
+    traits = np.empty((3, length))
+    return Classes(traits[0], traits[1], traits[2], np.empty(length, np.int64))
 
 
 @compiled
@@ -73,10 +74,14 @@ def copy_class(source: Classes, index: int, target: Classes, at: int, size: int)
 @compiled
 def classes_of(side: Side, problem: int, stride: int) -> Classes:
     """The classes of every ``stride``-th subcarrier of one problem."""
-    width = side.order.shape[1]
-    classes, last = new_classes(width // stride + 1), -1
-    gain, direct, limit, size = classes
-    for place in range(stride // 2, width, stride):
+    classes = new_classes(side.order.shape[1] // stride + 1)
+    return first_classes(classes, _merge_equals(side, problem, stride, classes))
+
+
+@inner_loop
+def _merge_equals(side: Side, problem: int, stride: int, classes: Classes) -> int:
+    (gain, direct, limit, size), last = classes, -1
+    for place in range(stride // 2, side.order.shape[1], stride):
         at = problem, side.order[problem, place]
         own = side.gain[at], side.direct[at], side.limit[at]
         if last < 0 or own[0] != gain[last] or own[1] != direct[last] or own[2] != limit[last]:
@@ -84,7 +89,7 @@ def classes_of(side: Side, problem: int, stride: int) -> Classes:
             gain[last], direct[last], limit[last] = own
             size[last] = 0
         size[last] += 1
-    return first_classes(classes, last + 1)
+    return last + 1
 
 
 @inlined
@@ -132,21 +137,17 @@ def fill_powers(
             powers[j] = source + relay
 
 
-@inner_loop
+@inlined
 def path_power(problem: Problem, row: int, column: int, mode: int) -> float:
     """The least power of one path, for costs of any form."""
-    rule, first, second = problem.rule, problem.rows, problem.columns
+    rule, rows, columns = problem.rule, problem.rows, problem.columns
+    first = rows.gain[row], rows.direct[row], rows.limit[row]
+    second = columns.gain[column], columns.direct[column], columns.limit[column]
     if rule.table.size:
-        return float(rule.table[int(first.gain[row]), mode - 1, int(second.gain[column])])
-    if rule.is_swapped:
-        first, second, row, column = second, first, column, row
-    source, relay = physics.least_powers(
-        rule.scheme,
-        problem.thresholds[mode],
-        first.gain[row],
-        first.direct[row],
-        first.limit[row],
-        second.gain[column],
-        second.limit[column],
+        return float(rule.table[int(first[0]), mode - 1, int(second[0])])
+    (a, d, source_limit), (b, _, relay_limit) = (
+        (second, first) if rule.is_swapped else (first, second)
     )
+    need = problem.thresholds[mode]
+    source, relay = physics.least_powers(rule.scheme, need, a, d, source_limit, b, relay_limit)
     return float(source + relay)

@@ -12,13 +12,16 @@ import numpy as np
 from pairload.model import physics
 from pairload.model.arrays import Bools, Floats, Ints
 from pairload.solver.engines.contract import (
+    Paths,
     Point,
     add_exactly,
     empty_paths,
     filled,
     filled_indices,
     first_paths,
+    indices,
     put_path,
+    total,
 )
 from pairload.solver.engines.problem import (
     Classes,
@@ -29,7 +32,7 @@ from pairload.solver.engines.problem import (
     new_classes,
     rows_are_fixed,
 )
-from pairload.solver.runtime.marks import compiled, inlined, larger, smaller
+from pairload.solver.runtime.marks import inlined, inner_loop, larger, smaller
 
 _ENDLESS = 2**62  # the size of the null class that pads the narrower hop
 
@@ -51,17 +54,11 @@ class SortedEngine(NamedTuple):
         return
 
     def settle(self, price: float, stop: Bools) -> Point:
-        sizes = self.problem.rows.size
-        modes, paths = _best_modes(self, price, 0)[0], empty_paths(len(sizes))
-        used, bits, power, lost = 0, 0, 0.0, 0.0
-        for pair in range(len(modes)):
-            mode, size = modes[pair], sizes[pair]
-            if mode > 0:
-                put_path(paths, used, pair, pair, mode, size)
-                used += 1
-                bits += size * self.problem.rule.bits[mode]
-                power, lost = add_exactly(power, lost, size * _power(self, pair, mode))
-        return Point(bits, power + lost, price, first_paths(paths, used))
+        pairs = len(self.row_weight)
+        modes, paths = indices(pairs), empty_paths(pairs)
+        _find_best_modes(self, price, 0, modes, np.empty(pairs))
+        used, bits, power = _add_up(self, modes, self.problem.rows.size, paths, 0)
+        return Point(bits, power, price, first_paths(paths, used))
 
     def highest_power(self) -> float:
         row, column = 0.0, 0.0
@@ -71,28 +68,26 @@ class SortedEngine(NamedTuple):
 
     def potentials(self, price: float) -> tuple[Floats, Floats]:
         """From the weakest pair up, a column's is what the next row would gain by having it."""
-        rows = _best_modes(self, price, 0)[1]
-        columns = filled(len(rows), 0.0)
+        pairs = len(self.row_weight)
+        rows, columns, modes = np.empty(pairs), filled(pairs, 0.0), indices(pairs)
+        _find_best_modes(self, price, 0, modes, rows)
         if self.problem.rule.pairs_freely:
-            next_rows = _best_modes(self, price, 1)[1]
-            for pair in range(len(rows) - 2, -1, -1):
-                columns[pair] = max(columns[pair + 1] + (next_rows[pair] - rows[pair + 1]), 0.0)
-        for pair in range(len(rows)):
-            rows[pair] = max(rows[pair] - columns[pair], 0.0)
+            _find_best_modes(self, price, 1, modes, columns)
+            for pair in range(pairs - 2, -1, -1):
+                columns[pair] = larger(columns[pair + 1] + (columns[pair] - rows[pair + 1]), 0.0)
+        for pair in range(pairs):
+            rows[pair] = larger(rows[pair] - columns[pair], 0.0)
         return rows, columns
 
     def pair(self, load: Ints, price: float, slack: float, stop: Bools) -> Point:
-        paths = empty_paths(load.size)
-        used, bits, power, lost = 0, 0, 0.0, 0.0
+        paths = empty_paths(min(load.size, total(self.problem.rows.size)))
+        used, bits, power = 0, 0, 0.0
         for mode in range(1, len(load)):
-            for pair in range(load.shape[1]):
-                size = load[mode, pair]
-                if size > 0:
-                    put_path(paths, used, pair, pair, mode, size)
-                    used += 1
-                    bits += size * self.problem.rule.bits[mode]
-                    power, lost = add_exactly(power, lost, size * _power(self, pair, mode))
-        return Point(bits, power + lost, price, first_paths(paths, used))
+            used, more_bits, more_power = _add_up(
+                self, filled_indices(load.shape[1], mode), load[mode], paths, used
+            )
+            bits, power = bits + more_bits, power + more_power
+        return Point(bits, power, price, first_paths(paths, used))
 
 
 class SortedBuilder(NamedTuple):
@@ -103,23 +98,34 @@ class SortedBuilder(NamedTuple):
 
     def build(self, problem: Problem) -> SortedEngine:
         """Lay the two hops side by side, and pad the narrower one with null subcarriers."""
-        most = len(problem.rows.size) + len(problem.columns.size)
+        widest = max(total(problem.rows.size), total(problem.columns.size))
+        most = min(len(problem.rows.size) + len(problem.columns.size), widest)
         rows, columns = new_classes(most), new_classes(most)
-        pairs, row, column, rows_taken, columns_taken = 0, 0, 0, 0, 0
-        while row < len(problem.rows.size) or column < len(problem.columns.size):
-            rows_left = _copy_rest(problem.rows, row, rows_taken, rows, pairs)
-            columns_left = _copy_rest(problem.columns, column, columns_taken, columns, pairs)
-            size = rows.size[pairs] = columns.size[pairs] = min(rows_left, columns_left)
-            pairs += 1
-            row, rows_taken = (row + 1, 0) if size == rows_left else (row, rows_taken + size)
-            column, columns_taken = (
-                (column + 1, 0) if size == columns_left else (column, columns_taken + size)
-            )
-        rows, columns = first_classes(rows, pairs), first_classes(columns, pairs)
-        row_weight, row_reach = _weights_and_reaches(rows, rows_are_fixed(problem.rule))
-        column_weight, column_reach = _weights_and_reaches(columns, columns_are_fixed(problem.rule))
+        pairs = _lay_side_by_side(problem, rows, columns)
+        rows, columns, terms = (
+            first_classes(rows, pairs),
+            first_classes(columns, pairs),
+            np.empty((4, pairs)),
+        )
+        _find_weights(rows, rows_are_fixed(problem.rule), terms[0], terms[1])
+        _find_weights(columns, columns_are_fixed(problem.rule), terms[2], terms[3])
         paired = Problem(problem.rule, problem.thresholds, rows, columns)
-        return SortedEngine(paired, row_weight, row_reach, column_weight, column_reach)
+        return SortedEngine(paired, terms[0], terms[1], terms[2], terms[3])
+
+
+@inner_loop
+def _lay_side_by_side(problem: Problem, rows: Classes, columns: Classes) -> int:
+    pairs, row, column, rows_taken, columns_taken = 0, 0, 0, 0, 0
+    while row < len(problem.rows.size) or column < len(problem.columns.size):
+        rows_left = _copy_rest(problem.rows, row, rows_taken, rows, pairs)
+        columns_left = _copy_rest(problem.columns, column, columns_taken, columns, pairs)
+        size = rows.size[pairs] = columns.size[pairs] = min(rows_left, columns_left)
+        pairs += 1
+        row, rows_taken = (row + 1, 0) if size == rows_left else (row, rows_taken + size)
+        column, columns_taken = (
+            (column + 1, 0) if size == columns_left else (column, columns_taken + size)
+        )
+    return pairs
 
 
 @inlined
@@ -132,33 +138,45 @@ def _copy_rest(classes: Classes, index: int, taken: int, target: Classes, at: in
     return _ENDLESS
 
 
-@compiled
-def _weights_and_reaches(classes: Classes, is_fixed: bool) -> tuple[Floats, Floats]:
-    weight, reach = np.empty(len(classes.size)), np.empty(len(classes.size))
+@inner_loop
+def _find_weights(classes: Classes, is_fixed: bool, weight: Floats, reach: Floats) -> None:
     for i in range(len(weight)):
         weight[i] = 0.0 if is_fixed else physics.weight(classes.gain[i])
         reach[i] = physics.reach(classes.gain[i], classes.limit[i])
-    return weight, reach
 
 
-@inlined
-def _power(engine: SortedEngine, pair: int, mode: int) -> float:
-    weight = engine.row_weight[pair] + engine.column_weight[pair]
-    return float(engine.problem.thresholds[mode] * weight)
+@inner_loop
+def _add_up(
+    engine: SortedEngine, modes: Ints, sizes: Ints, paths: Paths, used: int
+) -> tuple[int, int, float]:
+    """Append each pair's paths in its mode. Returns the entries used, and those paths' totals."""
+    bits, power, lost = 0, 0.0, 0.0
+    for pair in range(len(modes)):
+        mode, size = modes[pair], sizes[pair]
+        if mode and size:
+            put_path(paths, used, pair, pair, mode, size)
+            weight = engine.row_weight[pair] + engine.column_weight[pair]
+            used, bits = used + 1, bits + size * engine.problem.rule.bits[mode]
+            power, lost = add_exactly(
+                power, lost, size * (engine.problem.thresholds[mode] * weight)
+            )
+    return used, bits, power + lost
 
 
-@compiled
-def _best_modes(engine: SortedEngine, price: float, shift: int) -> tuple[Ints, Floats]:
+@inner_loop
+def _find_best_modes(
+    engine: SortedEngine, price: float, shift: int, modes: Ints, best: Floats
+) -> None:
     """For each column and the row ``shift`` places weaker, the lowest best mode and its profit."""
     row_weight, row_reach = engine.row_weight[shift:], engine.row_reach[shift:]
-    modes, best = filled_indices(len(row_weight), 0), filled(len(row_weight), 0.0)
     bits, thresholds = engine.problem.rule.bits, engine.problem.thresholds
+    for pair in range(len(best)):
+        modes[pair], best[pair] = 0, 0.0
     for mode in range(1, len(bits)):
         need, earned = thresholds[mode], price * bits[mode]
-        for pair in range(len(best)):
+        for pair in range(len(row_weight)):
             profit = earned - need * (row_weight[pair] + engine.column_weight[pair])
             reach = smaller(row_reach[pair], engine.column_reach[pair])
             old_mode, old = modes[pair], best[pair]
             profit = profit if need <= reach else 0.0
             modes[pair], best[pair] = mode if profit > old else old_mode, larger(old, profit)
-    return modes, best

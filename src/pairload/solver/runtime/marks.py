@@ -22,7 +22,10 @@ def compiled(function: Function) -> Function:
 
 
 def inner_loop(function: Function) -> Function:
-    """The same for one that makes and returns no array, and so need count no references."""
+    """The same for one that makes and returns no array, and so need count no references.
+
+    Counting them can take longer than a loop's own work, so hot loops live in such functions.
+    """
     FUNCTIONS[function] = {"_nrt": False}
     return function
 

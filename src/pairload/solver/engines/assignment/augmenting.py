@@ -18,13 +18,16 @@ from pairload.model.arrays import Bools, Floats, Ints
 from pairload.solver.engines.assignment.graph import Edges
 from pairload.solver.engines.contract import filled, filled_indices, indices, rising_order
 from pairload.solver.engines.heap import pop, push
-from pairload.solver.runtime.marks import compiled, inlined, inner_loop
+from pairload.solver.runtime.marks import compiled, inlined, inner_loop, larger, smaller
 
 _NONE = -1
 
 #: Searches may visit each row this often before the graph is brought up to date. More saves
 #: pricing, but long paths then run out of good edges and distort the potentials.
 _VISITS_PER_ROW = 20
+#: On a larger graph the extra row, whose searches are long, waits until the others have settled.
+#: That costs a round.
+_FEW_ROWS = 300
 
 
 class Matching(NamedTuple):
@@ -84,20 +87,29 @@ def improve(
         np.empty(room),
         filled_indices(columns, 0),
     )
-    searches, visits, is_settled = 0, 0, True
-    for row in _turns(matching, tolerance):
+    turns = _turns(matching, tolerance)
+    return _take_turns(matching, tree, turns, tolerance, radius, stop), tree.is_crowded
+
+
+@inner_loop
+def _take_turns(
+    matching: Matching, tree: Tree, turns: Ints, tolerance: float, radius: float, stop: Bools
+) -> bool:
+    rows, searches, visits, is_settled, is_stuck = len(turns), 0, 0, True, False
+    for row in turns:
         # The extra row comes last, when the others have shown which columns are left over.
-        if row == rows - 1 and not is_settled:
+        if row == rows - 1 and not is_settled and (rows > _FEW_ROWS or is_stuck):
             break
         while _take_free_columns(matching, row, tolerance):
             if stop[0] or (visits > _VISITS_PER_ROW * rows and not is_settled):
-                return False, tree.is_crowded
+                return False
             searches += 1
             visited, rise = _augment(matching, tree, row, searches, tolerance, radius)
             visits, is_settled = visits + visited, is_settled and rise <= tolerance / 4
             if rise == np.inf:
+                is_stuck = True
                 break
-    return is_settled, tree.is_crowded
+    return is_settled
 
 
 @compiled
@@ -110,10 +122,8 @@ def _turns(matching: Matching, tolerance: float) -> Ints:
     turns, saving, eager, step = indices(rows), np.empty(rows), 0, shuffling_step(rows - 1)
     later = rows - 1
     for turn in range(rows - 1):
-        row, highest = turn * step % (rows - 1), -np.inf
-        for edge in range(matching.first[row], matching.first[row + 1]):
-            highest = max(highest, _net(matching, edge)) if matching.load[edge] else highest
-        saving[eager] = _least_net(matching, row) - highest
+        row = turn * step % (rows - 1)
+        saving[eager] = -_possible_saving(matching, row)
         if saving[eager] < -tolerance:
             turns[eager], eager = row, eager + 1
         else:
@@ -149,18 +159,18 @@ def _matching(
         filled_indices(len(potential), _NONE),
     )
     unmatched, free = sizes[0].copy(), sizes[1].copy()
+    row, column, mode, load, power, _ = edges
     for e in range(count):
-        cost[e] = edges.power[e] - earned[edges.mode[e]]
-        if edges.load[e]:
-            column = edges.column[e]
-            next_used[e], first_used[column] = first_used[column], e
-            unmatched[edges.row[e]] -= edges.load[e]
-            free[column] -= edges.load[e]
+        cost[e] = power[e] - earned[mode[e]]
+        if load[e]:
+            next_used[e], first_used[column[e]] = first_used[column[e]], e
+            unmatched[row[e]] -= load[e]
+            free[column[e]] -= load[e]
     return Matching(
         first,
-        edges.row,
-        edges.column,
-        edges.load,
+        row,
+        column,
+        load,
         cost,
         next_used,
         first_used,
@@ -176,14 +186,26 @@ def _net(matching: Matching, edge: int) -> float:
 
 
 @inlined
+def _possible_saving(matching: Matching, row: int) -> float:
+    least, highest_used = np.inf, -np.inf
+    for edge in range(matching.first[row], matching.first[row + 1]):
+        net = _net(matching, edge)
+        least, highest_used = (
+            smaller(least, net),
+            larger(highest_used, net if matching.load[edge] else -np.inf),
+        )
+    return highest_used - least
+
+
+@inlined
 def _least_net(matching: Matching, row: int) -> float:
     least = np.inf
     for edge in range(matching.first[row], matching.first[row + 1]):
-        least = min(least, _net(matching, edge))
+        least = smaller(least, _net(matching, edge))
     return least
 
 
-@inner_loop
+@inlined
 def _change_load(matching: Matching, edge: int, change: int) -> None:
     column, was_used = matching.column[edge], matching.load[edge] > 0
     matching.load[edge] += change
@@ -215,7 +237,7 @@ def _take_free_columns(matching: Matching, row: int, tolerance: float) -> bool:
     return bool(matching.unmatched[row] > 0)
 
 
-@inner_loop
+@inlined
 def _augment(
     matching: Matching, tree: Tree, source: int, search: int, tolerance: float, radius: float
 ) -> tuple[int, float]:

@@ -16,7 +16,6 @@ from pairload.model.arrays import Bools, Floats, Ints
 from pairload.solver.engines.assignment.augmenting import improve
 from pairload.solver.engines.assignment.envelopes import (
     Terms,
-    add_by_envelopes,
     best_partners,
     terms_of,
 )
@@ -26,6 +25,7 @@ from pairload.solver.engines.assignment.scanning import (
     highest_by_scanning,
     raise_by_scanning,
 )
+from pairload.solver.engines.assignment.windows import add_by_envelopes
 from pairload.solver.engines.contract import (
     ROUNDING,
     Point,
@@ -256,13 +256,13 @@ def _ending_in(sizes: Ints, others: Ints) -> Ints:
 
 @compiled
 def _point(engine: AssignmentEngine, price: float) -> Point:
-    used, paths = engine.used, empty_paths(engine.used.length[0])
+    used, paths, steps = engine.used, empty_paths(engine.used.length[0]), engine.problem.rule.bits
     count, bits, power, lost = 0, 0, 0.0, 0.0
     for e in range(used.length[0]):
         if used.mode[e]:
             put_path(paths, count, used.row[e], used.column[e], used.mode[e], used.load[e])
             count += 1
-            bits += used.load[e] * engine.problem.rule.bits[used.mode[e]]
+            bits += used.load[e] * steps[used.mode[e]]
             power, lost = add_exactly(power, lost, used.load[e] * used.power[e])
     return Point(bits, power + lost, price, first_paths(paths, count))
 
@@ -270,14 +270,15 @@ def _point(engine: AssignmentEngine, price: float) -> Point:
 @compiled
 def _row_potentials(engine: AssignmentEngine, price: float) -> Floats:
     used, rows = engine.used, filled(len(engine.only_mode), 0.0)
+    bits, potential = engine.problem.rule.bits, engine.potential
     for e in range(used.length[0]):
         if used.mode[e]:
-            profit = price * engine.problem.rule.bits[used.mode[e]] - used.power[e]
-            rows[used.row[e]] = max(rows[used.row[e]], profit - engine.potential[used.column[e]])
+            profit = price * bits[used.mode[e]] - used.power[e]
+            rows[used.row[e]] = max(rows[used.row[e]], profit - potential[used.column[e]])
     return rows
 
 
-@compiled
+@inner_loop
 def _start_afresh(engine: AssignmentEngine) -> None:
     engine.used.length[0] = 0
     for column in range(len(engine.potential)):
@@ -296,11 +297,16 @@ def _take_potentials(
         mixed = Problem(own.rule, own.thresholds, coarse.problem.rows, own.columns)
         raise_by_scanning(mixed, rows, earned, engine.potential, stop)
         return
+    potential, best, cost = (
+        engine.potential,
+        indices(len(own.columns.size)),
+        np.empty(len(own.columns.size)),
+    )
     for mode in range(1, len(earned)):
-        cost = best_partners(columns, coarse.row_terms, mode, rows)[1]
-        for rank in range(len(cost)):
-            column = columns.member[mode, rank]
-            engine.potential[column] = max(engine.potential[column], earned[mode] - cost[rank])
+        best_partners(columns, coarse.row_terms, mode, rows, best, cost)
+        member = columns.member[mode]
+        for rank in range(columns.usable[mode]):
+            potential[member[rank]] = max(potential[member[rank]], earned[mode] - cost[rank])
 
 
 @compiled

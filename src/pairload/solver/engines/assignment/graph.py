@@ -68,24 +68,34 @@ def with_room(edges: Edges, more: int) -> Edges:
 @compiled
 def grouped(edges: Edges, rows: int, columns: int, modes: int) -> tuple[Edges, Ints]:
     """The edges by row, each only where it first stood, and the start of each row's run."""
-    count = edges.length[0]
-    first, order = filled_indices(rows + 2, 0), np.empty(count, np.int64)
-    for e in range(count):
+    count, first = edges.length[0], filled_indices(rows + 2, 0)
+    kept, seen_in = (
+        new_edges(2 * count),
+        filled_indices(columns * modes, -1).reshape(modes, columns),
+    )
+    _group(edges, first, np.empty(count, np.int64), seen_in, kept)
+    return kept, first[: rows + 1]
+
+
+@inner_loop
+def _group(edges: Edges, first: Ints, order: Ints, seen_in: Ints, kept: Edges) -> None:
+    """A counting sort. ``seen_in[mode, column]`` is the last row that had that edge."""
+    for e in range(len(order)):
         first[edges.row[e] + 2] += 1
-    for row in range(rows):
+    for row in range(len(first) - 2):
         first[row + 2] += first[row + 1]
-    for e in range(count):
+    for e in range(len(order)):
         order[first[edges.row[e] + 1]] = e
         first[edges.row[e] + 1] += 1
 
-    kept, seen_in, start = new_edges(2 * count), filled_indices(columns * modes, -1), 0
-    for row in range(rows):
+    start, count = 0, 0
+    for row in range(len(first) - 2):
         end = first[row + 1]
         for i in range(start, end):
             e = order[i]
             column, mode = edges.column[e], edges.mode[e]
-            if seen_in[mode * columns + column] != row:
-                seen_in[mode * columns + column] = row
-                add_edge(kept, row, column, mode, edges.load[e], edges.power[e])
-        first[row + 1], start = kept.length[0], end
-    return kept, first[: rows + 1]
+            put_edge(kept, count, row, column, mode, edges.load[e], edges.power[e])
+            count += seen_in[mode, column] != row
+            seen_in[mode, column] = row
+        first[row + 1], start = count, end
+    kept.length[0] = count

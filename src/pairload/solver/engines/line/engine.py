@@ -15,21 +15,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pairload.model import physics
 from pairload.model.arrays import Bools, Floats, Ints
 from pairload.solver.engines.contract import (
+    Paths,
     Point,
     add_exactly,
     empty_paths,
     filled,
-    filled_indices,
     first_paths,
     indices,
     put_path,
-    rising_order,
-    total,
 )
 from pairload.solver.engines.line.cycles import Flow, Line, cancel_all, count_paths, new_flow
+from pairload.solver.engines.line.nodes import new_line
 from pairload.solver.engines.line.shortlist import cancel_by_shortlist
 from pairload.solver.engines.problem import Problem, typical_step
 from pairload.solver.runtime.marks import compiled, inlined, inner_loop
@@ -56,21 +54,9 @@ class LineEngine(NamedTuple):
 
     def inherit(self, coarse: "LineEngine") -> None:
         """Give each subcarrier the mode of its coarse neighbour, then shed what does not fit."""
-        modes, flow, row_size = len(self.problem.thresholds), self.flow, self.problem.rows.size
-        row = 0
-        for coarse_row in range(len(coarse.flow.silent)):
-            for mode in range(modes - 1, -1, -1):
-                count = 2 * coarse.flow.silent[coarse_row]
-                if mode > 0:
-                    count = 2 * coarse.flow.load[coarse.node_of[coarse_row * modes + mode]]
-                while count > 0 and row < len(row_size):
-                    size = min(count, flow.silent[row])
-                    flow.load[self.node_of[row * modes + mode]] += size
-                    flow.silent[row] -= size
-                    count -= size
-                    row += flow.silent[row] == 0
-        _shed_overload(self.line, flow, row_size)
-        _interpolate(self.line.level, flow.potential, coarse.line.level, coarse.flow.potential)
+        _copy_modes(self, coarse)
+        _shed_overload(self.line, self.flow, self.problem.rows.size)
+        _interpolate(self.line.level, self.flow.potential, coarse.line.level, coarse.flow.potential)
 
     def settle(self, price: float, stop: Bools) -> Point:
         line, flow, bits = self.line, self.flow, self.problem.rule.bits
@@ -88,27 +74,15 @@ class LineEngine(NamedTuple):
 
     def potentials(self, price: float) -> tuple[Floats, Floats]:
         """A used column has its node's potential less its path's power; a row has the rest."""
-        line, flow, column_size = self.line, self.flow, self.problem.columns.size
-        rows, columns = filled(len(flow.silent), 0.0), filled(len(column_size), 0.0)
-        column, taken = 0, 0
-        for node in range(len(line.level) - 1, 0, -1):
-            own = flow.potential[node] - flow.potential[0]
-            rows[line.row[node]] = max(rows[line.row[node]], price * line.bits[node] - own)
-            while taken < flow.above[node]:
-                columns[column] = max(own - line.level[node] * self.column_weight[column], 0.0)
-                taken += column_size[column]
-                column += 1
+        rows, columns = filled(len(self.flow.silent), 0.0), filled(len(self.column_weight), 0.0)
+        _find_potentials(self, price, rows, columns)
         return rows, columns
 
     def pair(self, load: Ints, price: float, slack: float, stop: Bools) -> Point:
-        line = self.line
-        by_node, above = filled_indices(len(line.level), 0), 0
-        for node in range(len(line.level) - 1, 0, -1):
-            by_node[node] = load[line.mode[node], line.row[node]]
-            above += by_node[node]
-            if above > line.room[node]:
-                return Point(0, np.inf, price, empty_paths(0))
-        return _paired(self, by_node, price)
+        by_node = indices(len(self.line.level))
+        if _place_on_line(self.line, load, by_node):
+            return _paired(self, by_node, price)
+        return Point(0, np.inf, price, empty_paths(0))
 
 
 class LineBuilder(NamedTuple):
@@ -118,62 +92,51 @@ class LineBuilder(NamedTuple):
     uncompiled_seconds: float = 4e-5
 
     def build(self, problem: Problem) -> LineEngine:
-        rows, columns, modes = problem.rows, problem.columns, len(problem.thresholds)
-        weight, reach = np.empty(len(columns.size)), np.empty(len(columns.size))
-        weights, rank = filled(total(columns.size) + 2, 0.0), 1
-        for column in range(len(columns.size)):
-            weight[column] = physics.weight(columns.gain[column])
-            reach[column] = physics.reach(columns.gain[column], columns.limit[column])
-            for _ in range(columns.size[column]):
-                weights[rank] = max(weight[column], weights[rank - 1])
-                rank += 1
-
-        level, row, mode = _merged_levels(problem, reach[0])
-        node_of, bits = filled_indices(len(rows.size) * modes, 0), np.empty(len(level))
-        room, column, accepting = indices(len(level)), 0, 0
-        for node in range(len(level) - 1, -1, -1):
-            node_of[row[node] * modes + mode[node]] = node
-            bits[node] = problem.rule.bits[mode[node]]
-            while column < len(columns.size) and reach[column] >= level[node]:
-                accepting += columns.size[column]
-                column += 1
-            room[node] = accepting
-        line = Line(level, row, mode, bits, room, weights)
-        flow = new_flow(len(level), indices(len(rows.size)), np.empty(len(rows.size)))
-        _shed_overload(line, flow, rows.size)
+        line, weight, node_of = new_line(problem)
+        rows = problem.rows.size
+        flow = new_flow(len(line.level), indices(len(rows)), np.empty(len(rows)))
+        _shed_overload(line, flow, rows)
         return LineEngine(problem, weight, node_of, line, flow)
 
 
-@compiled
-def _merged_levels(problem: Problem, highest: float) -> tuple[Floats, Ints, Ints]:
-    """The level, row and mode of every node, rising.
+@inner_loop
+def _copy_modes(engine: LineEngine, coarse: LineEngine) -> None:
+    modes, flow, row = len(engine.problem.thresholds), engine.flow, 0
+    for coarse_row in range(len(coarse.flow.silent)):
+        for mode in range(modes - 1, -1, -1):
+            count = 2 * coarse.flow.silent[coarse_row]
+            if mode > 0:
+                count = 2 * coarse.flow.load[coarse.node_of[coarse_row * modes + mode]]
+            while count > 0 and row < len(flow.silent):
+                size = min(count, flow.silent[row])
+                flow.load[engine.node_of[row * modes + mode]] += size
+                flow.silent[row] -= size
+                count -= size
+                row += flow.silent[row] == 0
 
-    A level is the SNR that the other hop must deliver. Each mode is merged in from the top, which
-    touches only the stretch where modes overlap.
-    """
-    rows, scheme = problem.rows, problem.rule.scheme
-    most = 1 + len(rows.size) * (len(problem.thresholds) - 1)
-    level, row, mode = np.empty(most), indices(most), indices(most)
-    level[0], row[0], mode[0] = 0.0, 0, 0
-    nodes, new_level, new_row = 1, np.empty(len(rows.size)), indices(len(rows.size))
-    for new_mode in range(1, len(problem.thresholds)):
-        need, able = problem.thresholds[new_mode], 0
-        for own in range(len(rows.size)):
-            power = rows.limit[own]
-            snr = physics.level(scheme, need, rows.gain[own] * power, rows.direct[own] * power)
-            new_level[able], new_row[able] = snr, own
-            able += snr <= highest and snr < np.inf
-        order, old = rising_order(new_level[:able]), nodes - 1
-        for rank in range(able - 1, -1, -1):
-            new = order[rank]
-            while level[old] > new_level[new]:
-                to = old + rank + 1
-                level[to], row[to], mode[to] = level[old], row[old], mode[old]
-                old -= 1
-            to = old + rank + 1
-            level[to], row[to], mode[to] = new_level[new], new_row[new], new_mode
-        nodes += able
-    return level[:nodes], row[:nodes], mode[:nodes]
+
+@inner_loop
+def _find_potentials(engine: LineEngine, price: float, rows: Floats, columns: Floats) -> None:
+    line, flow, column, taken = engine.line, engine.flow, 0, 0
+    for node in range(len(line.level) - 1, 0, -1):
+        own = flow.potential[node] - flow.potential[0]
+        rows[line.row[node]] = max(rows[line.row[node]], price * line.bits[node] - own)
+        while taken < flow.above[node]:
+            columns[column] = max(own - line.level[node] * engine.column_weight[column], 0.0)
+            taken += engine.problem.columns.size[column]
+            column += 1
+
+
+@inner_loop
+def _place_on_line(line: Line, load: Ints, by_node: Ints) -> bool:
+    """Turn ``load[mode, row]`` into a load by node. Returns whether there are columns for it."""
+    above = 0
+    for node in range(len(line.level) - 1, 0, -1):
+        by_node[node] = load[line.mode[node], line.row[node]]
+        above += by_node[node]
+        if above > line.room[node]:
+            return False
+    return True
 
 
 @inner_loop
@@ -227,10 +190,15 @@ def _shed_overload(line: Line, flow: Flow, row_size: Ints) -> None:
 
 @compiled
 def _paired(engine: LineEngine, load: Ints, price: float) -> Point:
-    """Hand out the columns, lightest first, to the loaded nodes from the top down."""
-    line = engine.line
-    paths = empty_paths(len(line.weights))
-    used, bits, power, lost = 0, 0, 0.0, 0.0
+    paths = empty_paths(len(engine.line.weights))
+    used, bits, power = _hand_out_columns(engine, load, paths)
+    return Point(bits, power, price, first_paths(paths, used))
+
+
+@inner_loop
+def _hand_out_columns(engine: LineEngine, load: Ints, paths: Paths) -> tuple[int, int, float]:
+    """Lightest first, to the loaded nodes from the top down. Returns the entries and totals."""
+    line, used, bits, power, lost = engine.line, 0, 0, 0.0, 0.0
     column, spare = -1, 0
     for node in range(len(load) - 1, 0, -1):
         waiting = load[node]
@@ -245,4 +213,4 @@ def _paired(engine: LineEngine, load: Ints, price: float) -> Point:
             bits += size * engine.problem.rule.bits[line.mode[node]]
             cost = line.level[node] * engine.column_weight[column]
             power, lost = add_exactly(power, lost, size * cost)
-    return Point(bits, power + lost, price, first_paths(paths, used))
+    return used, bits, power + lost
