@@ -56,6 +56,8 @@ def test_what_is_evident_is_taken_without_remark(read, heading, taken):
         ("Hlog (dB),SNR (dB)", [0, 1]),
         ("uplink dB,load,downlink dB", [0, 2]),
         ("h12,h21", [0, 1]),
+        ("snr_min,snr_max", [0, 1]),
+        ("snr_measured,snr_target", [0, 1]),
         ("level,noise", [0]),
         ("weight,level_db", [1]),
         ("h0,h1", [1]),
@@ -135,6 +137,32 @@ def test_half_of_a_complex_pair_is_never_the_channel(read, heading):
 )
 def test_an_odd_table_without_headings_is_doubted(doubt, content, words):
     doubt(words, content, unit="db")
+
+
+@pytest.mark.parametrize(
+    "columns",
+    [
+        (VALUES[0], [2, 0, 5, 1, 8]),
+        ([2, 0, 5, 1, 8], VALUES[0]),
+        (VALUES[0], [1, 0, 1, 1, 1]),
+        ([12, 3, 20, 7, 31], [2, 0, 5, 1, 8]),
+    ],
+)
+def test_bits_without_a_heading_are_doubted_until_named(read, doubt, columns):
+    content, expected = table("a,b", columns).partition("\n")[2], 10 ** (np.array(columns) / 10)
+    np.testing.assert_allclose(list(doubt("bits.*--relay none", content, unit="db")), expected)
+    np.testing.assert_allclose(list(read(content, unit="db", hop1="2", hop2="3")), expected)
+
+
+@pytest.mark.parametrize("first", [[12, 3, 14, 7, 9], [12, 30, 20, 7, 11]])
+def test_two_hops_in_whole_decibels_are_not_doubted(read, first):
+    columns = [first, [2, 0, 5, 1, 8]]
+    found = read(table("a,b", columns).partition("\n")[2], unit="db")
+    np.testing.assert_allclose(list(found), 10 ** (np.array(columns) / 10))
+
+
+def test_numbered_pairs_in_brackets_are_doubted(doubt):
+    doubt("pairs of a subcarrier and a value", "(0,127) (1,120) (2,96) (3,113)", single_hop=True)
 
 
 def test_a_long_listing_shows_the_likely_hops_and_what_was_nearly_typed(read):

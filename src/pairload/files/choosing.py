@@ -6,7 +6,7 @@ choice is a guess, and what is plainly something else is refused.
 """
 
 from collections.abc import Callable, Iterable, Mapping
-from itertools import combinations
+from itertools import combinations, permutations
 from typing import NamedTuple
 
 from pairload.files import headings, patterns, roles, selecting
@@ -14,6 +14,11 @@ from pairload.files.series import Role, Series
 from pairload.model.errors import InputError
 
 _NO_VALUES = (Role.INDEX, Role.TEXT, Role.SCALAR)
+#: Words that make two names views of one channel, as in ``snr_min`` and ``snr_max``.
+_VIEWS = {
+    *("min", "max", "mean", "avg", "average", "median", "peak", "raw", "smoothed", "filtered"),
+    *("measured", "est", "estimated", "true", "ideal", "target", "required", "threshold"),
+}
 _MOST_COMPARED = 50  # series, among which to look for two that are named alike
 
 
@@ -53,8 +58,13 @@ def choose_hops(
     )
     reasons = [] if is_sure else ["the names leave that open"]
     reasons += filter(None, (_objection(one, found) for one in picked))
-    guesses = [f"took {taking}, but {why}; choose with {options}" for why in reasons[-1:]]
     chosen.update(zip(missing, picked, strict=True))
+    reasons += [
+        f"{one.title!r} could be a count of bits (--relay none reads one hop)"
+        for one, other in permutations(chosen.values(), 2)
+        if one in picked and _is_anonymous(one) and patterns.may_be_bits(one.values, other.values)
+    ]
+    guesses = [f"took {taking}, but {why}; choose with {options}" for why in reasons[-1:]]
     hops = [selecting.vector(chosen[hop], found, f"--hop{hop}") for hop in asked]
     return Choice(hops, guesses + [one.guess for one in hops if one.guess])
 
@@ -84,6 +94,11 @@ def _narrowed(pool: list[Series], wanted: int, *tests: Callable[[Series], object
 
 def _states_unit(series: Series) -> bool:
     return series.is_complex or series.unit is not None
+
+
+def _is_anonymous(series: Series) -> bool:
+    """Whether nothing but its values tells what it is."""
+    return series.role == Role.UNKNOWN and not series.unit
 
 
 def _by_stated_hop(spare: list[Series], hops: list[int]) -> tuple[list[Series], bool]:
@@ -142,7 +157,7 @@ def _are_alike(first: Series, second: Series) -> bool:
     differing = headings.difference(first.name, second.name)
     if differing is None or differing[0] == differing[1][::-1]:  # h12 and h21 are one path
         return False
-    return _kind(first) == _kind(second)
+    return _VIEWS.isdisjoint(differing) and _kind(first) == _kind(second)
 
 
 def _kind(series: Series) -> tuple[object, ...]:
@@ -173,8 +188,9 @@ def _objection(series: Series, found: list[Series]) -> str:
         return f"{series.title!r} is all zero"
     if series.values.ndim != 1 or series.labels is not None:
         return ""
-    may_be_index = series.role == Role.UNKNOWN and not series.unit and series.leads
-    if may_be_index and patterns.may_be_axis(series.values):
+    if series.places and patterns.may_be_numbered_pairs(series.values):
+        return f"{series.title!r} could hold pairs of a subcarrier and a value, not complex numbers"
+    if _is_anonymous(series) and series.leads and patterns.may_be_axis(series.values):
         return f"{series.title!r} could be subcarrier numbers or frequencies"
     last = headings.words(series.name)[-1:]
     if series.places[:1] == ["value 1"] and last and last[0].isdecimal() and len(last[0]) > 1:

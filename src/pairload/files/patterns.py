@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 FOOTER_ROWS = 5
+_MOST_BITS = 15  # on a tone of DSL
 
 
 def counts_up(values: NDArray[Any]) -> bool:
@@ -37,6 +38,34 @@ def may_be_axis(values: NDArray[Any]) -> bool:
         return bool((steps < 0).sum() == 1 and (steps == 1).sum() >= len(steps) - 2)
     ratios = np.diff(np.log(np.maximum(values, 1e-300)))
     return bool(ratios[0] != 0 and np.allclose(ratios, ratios[0], rtol=2e-2, atol=0))
+
+
+def may_be_bits(values: NDArray[Any], beside: NDArray[Any]) -> bool:
+    """Whether values are small counts, and those beside them are finer or rise and fall alike."""
+    if len(values) < 5 or values.shape != beside.shape or np.iscomplexobj(values):
+        return False
+    known = np.isfinite(values) & np.isfinite(beside)
+    counts, others = values[known].astype(np.float64), beside[known]
+    if not np.isin(counts, range(_MOST_BITS + 1)).all():
+        return False
+    if not is_whole(others):
+        return True
+    others = others.real.astype(np.float64)
+    if not _MOST_BITS < others.max(initial=0) < 1e150 or not (np.ptp(counts) and np.ptp(others)):
+        return False
+    return bool(np.corrcoef(counts, others)[0, 1] > 0.9)
+
+
+def may_be_numbered_pairs(values: NDArray[Any]) -> bool:
+    """Whether complex values could be ``(subcarrier, value)``, as their real parts count."""
+    if len(values) < 4 or not np.iscomplexobj(values) or not np.isfinite(values).all():
+        return False
+    return bool((np.diff(values.real) == 1).all())
+
+
+def is_whole(values: NDArray[Any]) -> bool:
+    """Whether every value is a real whole number, or is missing."""
+    return bool(((values == np.rint(values.real)) | np.isnan(values)).all())
 
 
 def footer(columns: Sequence[NDArray[Any]], is_set_apart: bool) -> int | None:
