@@ -13,6 +13,7 @@ from pairload.files.series import Role, Series
 from pairload.model.arrays import Floats
 
 _STATISTIC = re.compile(r"(mean|average|avg|median|total|sum|std\w*|min|max)\W*", re.IGNORECASE)
+_STEP = re.compile(r"(?<![\d.])(0[.,]\d+|1/\d+) ?dB", re.IGNORECASE)
 SET_THE_LEVEL = (
     "give --noise or --mean-snr-db, or --noise 1 if the values are over noise as they are"
 )
@@ -35,6 +36,7 @@ def doubts(
     raised = list(_about_rows(hops, found, settings))
     for hop in filter(None, (*hops, direct)):
         raised += _about_meaning(hop, found, path, settings)
+        raised += _about_coding(hop.series, found, settings)
         raised += _about_peak(hop, settings)
     if direct and direct.series.guess:
         raised.append(direct.series.guess)
@@ -44,6 +46,20 @@ def doubts(
             "put dB or linear in its heading"
         )
     return raised + ([] if settings.sets_level else list(_about_reference(hops))[:1])
+
+
+def _about_coding(series: Series, found: list[Series], settings: Settings) -> Iterator[str]:
+    """Doubts of whole numbers whose file states a step, which is never applied unasked."""
+    if settings.scale != 1 or not patterns.is_whole(series.values):
+        return
+    scale = next((one for one in found if roles.is_scale(one)), None)
+    if step := _STEP.search(series.heading):
+        yield f"{series.title!r} seems to count steps of {step[0]}; decode it with --scale"
+    elif scale:
+        yield (
+            f"{series.title!r} seems to be coded, as {scale.title!r} is {scale.values[0]:g}; "
+            "decode it with --scale and --offset"
+        )
 
 
 def _about_peak(hop: Hop, settings: Settings) -> Iterator[str]:

@@ -51,7 +51,8 @@ def unit(name: str) -> Unit | None:
     stated = {_UNITS[word] for word in own if word in _UNITS}
     if len(stated) != 1:
         return None
-    is_amplitude = _AMPLITUDE.intersection(own) and not _SQUARED.search(name)
+    is_modulus = _AMPLITUDE.intersection(own) or name.count("|") == 2
+    is_amplitude = is_modulus and not _SQUARED.search(name)
     return "amplitude" if "linear" in stated and is_amplitude else stated.pop()
 
 

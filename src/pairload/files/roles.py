@@ -26,6 +26,7 @@ _SUBCARRIER = _any_of(r"subcarriers?|carrier|sc|tone|bin|index|idx|unnamed|time|
 _INDEX_IF_ALONE = {"", "i", "k", "m", "n", "id", "no", "nr", "num", "number", "row"}
 _IMPULSE = _any_of(r"impulse|cir|ir|taps?|pdp|delay profile|h t")
 _DELAY = _any_of("delays?|taps?|lags?|tau")
+_TIME = re.compile(r"(t|time) [mnpuμ]?s|time")
 _S_PARAMETER = re.compile(r"\bs([dcs]{2})? ([1-9]) ?([1-9])\b")
 #: The first pattern that a name matches gives its role.
 _NAMED = {
@@ -101,6 +102,12 @@ def is_frequency(series: Series) -> bool:
     return bool(_FREQUENCY.search(headings.phrase(series.name.rpartition(".")[2] or series.name)))
 
 
+def is_scale(series: Series) -> bool:
+    """Whether it is one factor, by which other values are to be multiplied."""
+    is_called_so = headings.key(series.name.rpartition(".")[2]) in ("scale", "scalefactor")
+    return is_called_so and series.role == Role.SCALAR and bool(series.values[0] != 1)
+
+
 def is_s_parameter(series: Series) -> bool:
     """Whether it is a ratio of waves, which says nothing of noise."""
     return bool(series.ports or _s_parameter(series.name))
@@ -114,7 +121,8 @@ def says_impulse(name: str) -> bool:
 def is_impulse(series: Series) -> bool:
     """Whether its name, or that of its index, says that it runs over time."""
     index = headings.phrase(series.labels.name) if series.labels else ""
-    return says_impulse(series.name) or bool(_DELAY.search(index))
+    is_waveform = _TIME.fullmatch(index) and series.unit != "db" and "snr" not in quantities(series)
+    return says_impulse(series.name) or bool(_DELAY.search(index) or is_waveform)
 
 
 def _s_parameter(name: str) -> tuple[str, str, str] | None:

@@ -58,6 +58,7 @@ class _Walk:
                 members[name] = self.value(group[name], parents)
                 if isinstance(group[name], self.h5py.Dataset):
                     members[f"{name}.unit"] = _unit(group[name])
+                    members[f"{name}.scale_factor"] = _scale(group[name])
         if "MATLAB_sparse" not in group.attrs:
             return members
         if "data" not in members:
@@ -93,3 +94,8 @@ def _text(item: Any, attribute: str) -> str:
 def _unit(item: Any) -> Any:
     text = _text(item, "unit") or _text(item, "units")
     return np.array(text) if text else None
+
+
+def _scale(dataset: Any) -> Any:
+    factor = np.asarray(dataset.attrs.get("scale_factor"))
+    return factor if factor.size == 1 and factor.dtype.kind in "iuf" else None
