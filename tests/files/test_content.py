@@ -197,3 +197,12 @@ def test_a_workbook_is_loaded_once_unless_a_cell_may_hide_a_formula(read, monkey
         book.active.append(row)
     np.testing.assert_allclose(list(read(book.save, "book.dat", **LINEAR)), GAINS)
     assert len(loads) == 1
+
+
+def test_octave_text_that_is_cut_anywhere_in_a_variable_is_refused(read):
+    head = "# Created by Octave 8.4.0\n# name: snr\n"
+    content = head + "# type: matrix\n# rows: 1\n# columns: 3\n 10 30 20\n"
+    assert read(content, "a.mat", single_hop=True, unit="db").hop1.tolist() == [10, 1000, 100]
+    for end in range(len(head), len(content)):
+        with pytest.raises(pl.InputError):
+            read(content[:end], "a.mat", single_hop=True, unit="db")

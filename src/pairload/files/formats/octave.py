@@ -28,6 +28,8 @@ def recognises(content: str) -> bool:
 
 def read(content: str) -> Variables:
     """The variables. The blocks of a struct's fields and a cell's items follow its own."""
+    if content.startswith("# Created by Octave") and not content[-1].isspace():
+        raise InputError("it ends within a line, so it was cut short; save it again")
     blocks = iter(_NAME.split("\n".join(content.splitlines()))[1:])
     for block in blocks:
         yield _variable(block, blocks)
@@ -36,6 +38,8 @@ def read(content: str) -> Variables:
 def _variable(block: str, rest: Iterator[str]) -> tuple[str, Any]:
     name, _, block = block.partition("\n")
     name, keywords = name.strip(), dict(_KEYWORD.findall(block))
+    if "type" not in keywords:
+        raise InputError(f"{name!r:.60} has no type, so the file was cut short; save it again")
     kind = keywords["type"].removeprefix("global ")
     data = re.sub(r"^[#%].*", "", block, flags=re.MULTILINE).strip()
 
