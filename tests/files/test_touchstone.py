@@ -107,3 +107,15 @@ def test_mixed_mode_ports_are_read_in_the_files_own_order(read):
 def test_a_sweep_under_another_suffix_is_also_a_table(read):
     found = read(OPTION_LINE + 2 * BY_COLUMN, "a.txt", hop1="4", unit="db", **ONE_HOP)
     np.testing.assert_allclose(found.hop1, np.tile(10 ** (S2[:, 1, 0].real / 10), 2))
+
+
+def test_a_wrapped_last_record_is_not_noise_data(read):
+    content = "# Hz S RI R 50\n1 0 0 0.5\n0 0.7 0 0 0\n2 0 0 0.25\n0 0.7 0 0 0\n"
+    found = read(content, "wrapped.s2p", single_hop=True, noise=1)
+    assert found.hop1.tolist() == [0.25, 0.0625]
+
+
+def test_one_trace_under_a_two_ports_name_is_refused(read):
+    content = "# Hz S RI R 50\n1 0.5 0\n2 0.1 0\n3 0.3 0\n"
+    with pytest.raises(pl.InputError, match="each line holds one parameter"):
+        read(content, "trace.s2p", single_hop=True, noise=1)

@@ -27,6 +27,7 @@ _SIGNATURE = re.compile(
 #: The words that an option line may have in any order. The first of each kind is its default.
 _OPTIONS = (("ghz", "hz", "khz", "mhz"), ("s", "y", "z", "h", "g"), ("ma", "db", "ri"))
 _NOISE_NUMBERS = 5  # on a line of noise data
+_TWO_PORT_NUMBERS = 9  # for each frequency
 #: The ways to number a differential pair's four ports, as (+, -) at one end and then the other.
 _PAIRINGS = ((1, 3, 2, 4), (1, 2, 3, 4), (1, 2, 4, 3))
 
@@ -46,6 +47,11 @@ def read(content: str, suffix: str) -> list[Series]:
     """The frequencies and every S-parameter, with the path from port 1 to port 2 on offer."""
     parts = _parts(content)
     ports = _ports(parts, suffix)
+    if ports > 1 and all(len(line) == 3 for line in parts.lines):
+        raise InputError(
+            f"it should have {ports} ports, but each line holds one parameter; "
+            "export all of them, or save the trace as CSV"
+        )
     file = io.StringIO(_restated(parts, ports))
     file.name = "sweep.ts"
     sweep = access.extra("skrf.io.touchstone", "formats").Touchstone(file)  # Network may unpickle
@@ -129,12 +135,15 @@ def _restated(parts: _Parts, ports: int) -> str:
 
 def _without_noise(lines: list[list[str]]) -> list[list[str]]:
     """In version 1, a two-port's noise data are short last lines that step back in frequency."""
-    end = len(lines)
-    while end and len(lines[end - 1]) == _NOISE_NUMBERS:
-        end -= 1
-    last = next((line for line in lines[:end][::-1] if len(line) % 2), None)
-    is_noise = last and end < len(lines) and float(lines[end][0]) <= float(last[0])
-    return lines[:end] if is_noise else lines
+    numbers: list[str] = []
+    for at, line in enumerate(lines):
+        is_between_records = numbers and len(numbers) % _TWO_PORT_NUMBERS == 0
+        may_be_noise = is_between_records and len(line) == _NOISE_NUMBERS
+        steps_back = may_be_noise and float(line[0]) <= float(numbers[-_TWO_PORT_NUMBERS])
+        if steps_back and all(len(later) == _NOISE_NUMBERS for later in lines[at:]):
+            return lines[:at]
+        numbers += line
+    return lines
 
 
 def _records(lines: list[list[str]], each: int, stated: str | None) -> list[list[str]]:
