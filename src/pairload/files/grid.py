@@ -38,7 +38,7 @@ def find_grid(rows: list[Row], separator: str) -> Grid:
         places = [f"value {at + 1}" for at in range(max(map(len, lines)))]
         return Grid([row.cells[0] for row in labelled], lines, places)
 
-    rows = trimming.without_settings(rows)
+    rows = trimming.without_settings(trimming.after_count(rows))
     numeric, body = _body([row for row in rows if not row.is_comment])
     width = Counter(len(row.cells) for row in body).most_common(1)[0][0]
     above = [row for row in rows if row.number < body[0].number]

@@ -12,6 +12,7 @@ from pairload.files.text import Row
 _SAMPLE = 200  # rows from either end
 _END = re.compile(r"\W*(end|eof|done)(\b|_).*|[-=*_+ ]{3,}", re.IGNORECASE)
 _SETTING = re.compile(r"(?!inf|nan|null|none|missing)[^\W\d]{3}\D*", re.IGNORECASE)
+_COUNT = re.compile(r"(number of )?(values|points)\W*", re.IGNORECASE)
 _DASHES = re.compile(r"[-=_:+]*")
 
 
@@ -35,6 +36,16 @@ def without_dashes(rows: list[Row]) -> tuple[list[Row], list[int]]:
     units = [at for at in nulls if len(nulls) == 1 and at and not _has_number(rows[at - 1])]
     kept = [row for at, row in enumerate(rows) if at not in rules and at not in units]
     return kept, [rows[at].number for at in units]
+
+
+def after_count(rows: list[Row]) -> list[Row]:
+    """Drop the settings that end in a count of the rows below, such as ``Values;691``."""
+    for at, (row, below) in enumerate(pairwise(rows[:_SAMPLE])):
+        if _is_numbers(below) and _has_number(below):
+            label, *values = filter(None, row.cells)
+            is_count = _COUNT.fullmatch(label) and values == [str(len(rows) - at - 1)]
+            return rows[at + 1 :] if is_count and not row.is_comment else rows
+    return rows
 
 
 def without_settings(rows: list[Row]) -> list[Row]:
