@@ -1,13 +1,11 @@
 """Decide what each series is: gains, an index, something else, or values that say nothing."""
 
 import re
-from collections.abc import Iterator
 from dataclasses import replace
-from itertools import product
 
 import numpy as np
 
-from pairload.files import headings
+from pairload.files import complex_pairs, headings
 from pairload.files.patterns import counts_up
 from pairload.files.series import Role, Series
 
@@ -43,19 +41,13 @@ _NAMED_IF_BARE = {
     Role.BITS: _any_of(r"n?bits?|bitload(ing)?|bitalloc\w*|loading|bpc|mcs|modulation|qam"),
     Role.OTHER: _any_of(r"temp|temperature|distance|delay|count|flags?|valid|status|errors?"),
 }
-#: The words for a real part, and for the imaginary part that goes with it.
-_PARTS = (
-    *product(("re", "real", "rl", "r"), ("im", "imag", "imaginary", "img", "i", "j")),
-    *product(("i", "inphase"), ("q", "quad", "quadrature")),
-)
-_LONG_PARTS = ("re", "real", "im", "imag", "imaginary")
 _FORWARD, _BACKWARD = _any_of("forward|fwd"), _any_of("reverse|rev|backward|bwd")
 _UNIT_KEY = _any_of("units?")
 
 
 def described(found: list[Series]) -> list[Series]:
     """One table's or file's series, with complex pairs joined, and roles, units and labels set."""
-    found = _with_complex_wholes(found)
+    found = complex_pairs.with_wholes(found)
     paths = {_path(one.name) for one in found}
     found = [replace(one, role=_role(one, paths)) for one in found]
     return _with_labels(_with_units(found))
@@ -186,41 +178,6 @@ def _is_index(series: Series, named: Role) -> bool:
     # Made-up gains often rise evenly too, so further columns must leave no doubt.
     steps = np.diff(series.values.real)
     return series.leads or (len(steps) > 1 and bool((steps == 1).all() or (steps > 1e3).all()))
-
-
-def _splits(name: str) -> Iterator[tuple[str, str]]:
-    """Each way to take a word out of a name, as (the rest, the word). ``Hre`` has two words."""
-    text = re.sub(r"\bin phase\b", "inphase", headings.phrase(name)).replace(" part", "")
-    after = re.sub(r"\b(real|imag|(?:re|im)(?=\w\b))(?=\w)", r"\1 ", text)
-    before = re.sub(r"(?<=\w)(real|imag|re|im|(?<=\b[hg])[riq])\b", r" \1", text)
-    for words in map(str.split, dict.fromkeys((text, after, before))):
-        for at, word in enumerate(words):
-            yield " ".join(words[:at] + words[at + 1 :]), word
-
-
-def _with_complex_wholes(found: list[Series]) -> list[Series]:
-    """Add the complex series whose parts stand apart. No part is a hop, even a lone one."""
-    real = [one for one in found if one.is_named and not (one.is_complex or one.words)]
-    by_split = {split: one for one in real for split in _splits(one.name)}
-    wholes: list[Series] = []
-    parts: set[Series] = set()
-    for (real_word, imag_word), ((rest, word), first) in product(_PARTS, by_split.items()):
-        second = by_split.get((rest, imag_word)) if word == real_word else None
-        if second is None or first.values.shape != second.values.shape or parts & {first, second}:
-            continue
-        is_letter = [one for one in (first, second) if headings.key(one.name) == "i"]
-        if not any(one.values.ndim == 1 and counts_up(one.values) for one in is_letter):
-            parts |= {first, second}
-            values, fault = first.values + 1j * second.values, first.fault or second.fault
-            whole = replace(first, name=rest or "response", values=values, fault=fault)
-            wholes.append(replace(whole, position=None))
-    for (rest, word), lone in by_split.items():
-        if word in _LONG_PARTS and word in headings.words(lone.name) and lone not in parts:
-            # Its other half is whatever shares the rest of its name.
-            kin = [one for (same, _), one in by_split.items() if same == rest != ""]
-            kin += [one for one in real if headings.phrase(one.name) == rest]
-            parts |= {lone, *(one for one in kin if not one.unit)}
-    return [replace(one, role=Role.PART) if one in parts else one for one in found] + wholes
 
 
 def _with_units(found: list[Series]) -> list[Series]:
