@@ -81,7 +81,7 @@ def named(found: list[Series], what: str, option: str) -> Series:
 
 def candidates(found: list[Series]) -> list[Series]:
     """What may be taken for a hop without being named."""
-    return [one for one in found if one.is_offered and one.role in (Role.GAIN, Role.UNKNOWN)]
+    return [one for one in found if one.is_offered and one.role.may_be_hop]
 
 
 def _narrowed(pool: list[Series], wanted: int, *tests: Callable[[Series], object]) -> list[Series]:

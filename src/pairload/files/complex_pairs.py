@@ -25,14 +25,9 @@ def with_wholes(found: list[Series]) -> list[Series]:
     parts: set[Series] = set()
     for (real_word, imag_word), ((rest, word), first) in product(_PARTS, by_split.items()):
         second = by_split.get((rest, imag_word)) if word == real_word else None
-        if second is None or first.values.shape != second.values.shape or parts & {first, second}:
-            continue
-        is_letter = [one for one in (first, second) if headings.key(one.name) == "i"]
-        if not any(one.values.ndim == 1 and counts_up(one.values) for one in is_letter):
+        if second and parts.isdisjoint((first, second)) and _fit_together(first, second):
             parts |= {first, second}
-            values, fault = first.values + 1j * second.values, first.fault or second.fault
-            whole = replace(first, name=rest or "response", values=values, fault=fault)
-            wholes.append(replace(whole, position=None))
+            wholes.append(_whole(rest or "response", first, second))
     for (rest, word), lone in by_split.items():
         if word in _LONG_PARTS and word in headings.words(lone.name) and lone not in parts:
             # Its other half is whatever shares the rest of its name.
@@ -40,6 +35,19 @@ def with_wholes(found: list[Series]) -> list[Series]:
             kin += [one for one in real if headings.phrase(one.name) == rest]
             parts |= {lone, *(one for one in kin if not one.unit)}
     return [replace(one, role=Role.PART) if one in parts else one for one in found] + wholes
+
+
+def _fit_together(real: Series, imag: Series) -> bool:
+    """Whether they have one shape, and neither is an index called ``i``."""
+    return real.values.shape == imag.values.shape and not any(
+        headings.key(one.name) == "i" and one.values.ndim == 1 and counts_up(one.values)
+        for one in (real, imag)
+    )
+
+
+def _whole(name: str, real: Series, imag: Series) -> Series:
+    values = real.values + 1j * imag.values
+    return replace(real, name=name, values=values, fault=real.fault or imag.fault, position=None)
 
 
 def _splits(name: str) -> Iterator[tuple[str, str]]:

@@ -35,6 +35,11 @@ def phrase(name: str) -> str:
     return " ".join(words(re.sub(r"\[[-\d\s:,.]+\]$", "", name)))
 
 
+def last_part(name: str) -> str:
+    """A nested key or a field without the names of what holds it."""
+    return name.rpartition(".")[2] or name
+
+
 def key(name: str) -> str:
     """What two spellings of one name share."""
     return "".join(words(name))

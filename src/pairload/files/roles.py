@@ -56,12 +56,11 @@ def described(found: list[Series]) -> list[Series]:
 def named_role(name: str) -> Role:
     """What a name alone says."""
     phrase = headings.phrase(name)
-    is_bare = not (headings.unit(name) or _QUANTITY.search(phrase))
-    last = headings.phrase(name.rpartition(".")[2] or name)
+    last = headings.phrase(headings.last_part(name))
     is_axis = _SUBCARRIER.search(last) or _FREQUENCY.search(last) or last in _INDEX_IF_ALONE
     if is_axis and not (headings.unit(name) or _QUANTITY.search(last)):
-        is_bits = _NAMED_IF_BARE[Role.BITS].search(last)
-        return Role.BITS if is_bits else Role.INDEX
+        return Role.BITS if _NAMED_IF_BARE[Role.BITS].search(last) else Role.INDEX
+    is_bare = not (headings.unit(name) or _QUANTITY.search(phrase))
     for role, pattern in (*_NAMED.items(), *(_NAMED_IF_BARE.items() if is_bare else ())):
         if pattern.search(phrase):  # hop1_sd is a standard deviation
             return Role.OTHER if role == Role.DIRECT and headings.hop(name) else role
@@ -91,12 +90,12 @@ def quantities(series: Series) -> set[str]:
 
 def is_frequency(series: Series) -> bool:
     """Whether the name says that an index holds frequencies."""
-    return bool(_FREQUENCY.search(headings.phrase(series.name.rpartition(".")[2] or series.name)))
+    return bool(_FREQUENCY.search(headings.phrase(headings.last_part(series.name))))
 
 
 def is_scale(series: Series) -> bool:
     """Whether it is one factor, by which other values are to be multiplied."""
-    is_called_so = headings.key(series.name.rpartition(".")[2]) in ("scale", "scalefactor")
+    is_called_so = headings.key(headings.last_part(series.name)) in ("scale", "scalefactor")
     return is_called_so and series.role == Role.SCALAR and bool(series.values[0] != 1)
 
 
@@ -144,7 +143,7 @@ def _role(series: Series, paths: set[tuple[str, bool]]) -> Role:
         return Role.SCALAR
     if role == Role.INDEX:  # an array of more axes, or a line of one
         return Role.OTHER if series.values.ndim != 1 or series.name[-1] == "]" else Role.UNKNOWN
-    if role not in (Role.GAIN, Role.UNKNOWN):
+    if not role.may_be_hop:
         return role
     if series.hop:
         return Role.GAIN

@@ -81,10 +81,10 @@ def listing(found: list[Series], first: list[Series]) -> str:
     """What a file holds. Where that is too much, ``first`` and the likeliest hops are shown."""
 
     def entry(one: Series) -> str:
-        return f"{one.title!r:.200} ({size(one) if one.role in list(Role)[:2] else one.role})"
+        return f"{one.title!r:.200} ({size(one) if one.role.may_be_hop else one.role})"
 
     def rank(one: Series) -> tuple[bool, bool, int]:
-        return one not in first, not one.is_offered, list(Role).index(one.role)
+        return one not in first, not one.is_offered, one.role.rank
 
     shown = set(sorted(found, key=rank)[:_MOST_LISTED])
     entries = ", ".join(entry(one) for one in found if one in shown) or "no numbers"

@@ -15,7 +15,7 @@ from pairload.model.responses import Unit
 
 
 class Role(StrEnum):
-    """What a series is, in the words of a message. Only the first two are taken unasked."""
+    """What a series is, in the words of a message, from the likeliest hop to the least."""
 
     GAIN = "gains"
     UNKNOWN = "values"
@@ -34,6 +34,16 @@ class Role(StrEnum):
     INDEX = "an index"
     SCALAR = "one number"
     TEXT = "text"
+
+    @property
+    def may_be_hop(self) -> bool:
+        """Whether such a series may be taken unasked."""
+        return self in (Role.GAIN, Role.UNKNOWN)
+
+    @property
+    def rank(self) -> int:
+        """Its place in the order above."""
+        return list(Role).index(self)
 
 
 @dataclass(frozen=True, eq=False)

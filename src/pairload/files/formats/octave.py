@@ -8,10 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from pairload.files import access
-from pairload.files.formats.variables import Opaque, Variables, cell_array, dense
+from pairload.files.formats.variables import Opaque, Variables, cell_array, dense, require_room
 from pairload.model.errors import InputError
-from pairload.model.limits import MAX_FILE_BYTES
 
 _NAME = re.compile(r"^[#%] name: *", re.MULTILINE)
 _KEYWORD = re.compile(r"^[#%] (\w+): *(.*?) *$", re.MULTILINE)
@@ -69,7 +67,7 @@ def _variable(block: str, rest: Iterator[str]) -> tuple[str, Any]:
     if "range" in kind:
         base, limit, step = numbers[:3]
         count = int(np.floor((limit - base) / step + 1e-9)) + 1 if step else int(limit)
-        access.require_size(8 * count, MAX_FILE_BYTES, "its unpacked size")
+        require_room(8 * count)
         return name, base + step * np.arange(count)
     if "sparse" in kind:
         _require_count(name, len(numbers), 3 * int(keywords["nnz"]))

@@ -37,14 +37,19 @@ def to_series(variables: Variables) -> list[Series]:
     for variable in variables:
         for series in _series(*variable):
             size += series.values.nbytes if series.is_named else 0
-            access.require_size(size, MAX_FILE_BYTES, "its unpacked size")
+            require_room(size)
             found.append(series)
     return roles.described(found)
 
 
+def require_room(size: int) -> None:
+    """Refuse a file that unpacks to too many bytes."""
+    access.require_size(size, MAX_FILE_BYTES, "its unpacked size")
+
+
 def dense(shape: Sequence[int], rows: Any, columns: Any, values: NDArray[Any]) -> NDArray[Any]:
     """A sparse matrix in full."""
-    access.require_size(math.prod(shape) * values.itemsize, MAX_FILE_BYTES, "its unpacked size")
+    require_room(math.prod(shape) * values.itemsize)
     matrix = np.zeros(shape, values.dtype)
     matrix[rows, columns] = values
     return matrix
