@@ -5,8 +5,8 @@ they are gains or hops, if they are named alike, or if they are the only values 
 choice is a guess, and what is plainly something else is refused.
 """
 
-from collections.abc import Callable, Iterable, Mapping
-from itertools import combinations, permutations
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from itertools import combinations, islice
 from typing import NamedTuple
 
 from pairload.files import headings, patterns, roles, selecting
@@ -33,38 +33,30 @@ def choose_hops(
     found: list[Series], asked: Mapping[int, str | None], taken: Iterable[Series] = ()
 ) -> Choice:
     """``asked`` maps each hop's number to what the user said. Other options have ``taken`` some."""
-    chosen = {
+    given = {
         hop: named(found, what, f"--hop{hop}") for hop, what in asked.items() if what is not None
     }
-    missing, used = [hop for hop in asked if hop not in chosen], {*taken, *chosen.values()}
+    missing = [hop for hop in asked if hop not in given]
+    used = {*taken, *given.values()}
     rest = [one for one in found if one.is_offered and one.role not in _NO_VALUES]
     rest = [one for one in rest if one not in used]
-    options = " and ".join(f"--hop{hop}" for hop in missing)
 
     picked, is_sure = _by_stated_hop(candidates(rest), missing)
     if len(picked) < len(missing):
         picked = _by_elimination(candidates(rest), len(missing), len(asked) == 1)
-        is_sure = bool(picked) and _is_evident(picked, list(chosen.values()), rest)
-    for one in () if is_sure else rest:
-        if one.role == Role.UNREAD:  # the gains may well be in there
-            one.require_sound()
+        is_sure = bool(picked) and _is_evident(picked, list(given.values()), rest)
+    if not is_sure:
+        _require_readable(rest)
     if len(picked) < len(missing):
-        if (spare := candidates(rest)) and all(one.fault for one in spare):
-            spare[0].require_sound()
-        raise InputError(_refusal(found, rest, options, len(missing), len(asked)))
+        raise InputError(_refusal(found, rest, missing, len(asked)))
 
-    taking = " and ".join(
-        f"{one.title!r} for hop {n}" for n, one in zip(missing, picked, strict=True)
-    )
+    unasked = dict(zip(missing, picked, strict=True))
+    chosen = given | unasked
     reasons = [] if is_sure else ["the names leave that open"]
-    reasons += filter(None, (_objection(one, found) for one in picked))
-    chosen.update(zip(missing, picked, strict=True))
-    reasons += [
-        f"{one.title!r} could be a count of bits (--relay none reads one hop)"
-        for one, other in permutations(chosen.values(), 2)
-        if one in picked and _is_anonymous(one) and patterns.may_be_bits(one.values, other.values)
-    ]
-    guesses = [f"took {taking}, but {why}; choose with {options}" for why in reasons[-1:]]
+    for one in picked:
+        beside = [other for other in chosen.values() if other is not one]
+        reasons += islice(_objections(one, beside, found), 1)
+    guesses = [_guess(unasked, reasons[-1])] if reasons else []
     hops = [selecting.vector(chosen[hop], found, f"--hop{hop}") for hop in asked]
     return Choice(hops, guesses + [one.guess for one in hops if one.guess])
 
@@ -94,11 +86,6 @@ def _narrowed(pool: list[Series], wanted: int, *tests: Callable[[Series], object
 
 def _states_unit(series: Series) -> bool:
     return series.is_complex or series.unit is not None
-
-
-def _is_anonymous(series: Series) -> bool:
-    """Whether nothing but its values tells what it is."""
-    return series.role == Role.UNKNOWN and not series.unit
 
 
 def _by_stated_hop(spare: list[Series], hops: list[int]) -> tuple[list[Series], bool]:
@@ -179,37 +166,66 @@ def _is_evident(picked: list[Series], chosen: list[Series], rest: list[Series]) 
     return [set(pair) for pair in _numbered_pairs(hops + rivals)] == [set(hops)]
 
 
-def _objection(series: Series, found: list[Series]) -> str:
-    """What speaks against values that the user did not name, whatever else the file holds."""
+def _objections(series: Series, beside: list[Series], found: list[Series]) -> Iterator[str]:
+    """What speaks against values that the user did not name, the weightiest first."""
+    title, values = series.title, series.values
+    is_anonymous = series.role == Role.UNKNOWN and not series.unit
     if series.ports > 2:
-        pair = any(one.name == "SDD21" for one in found)
-        return f"the file has {series.ports} ports" + " (a differential pair's is SDD21)" * pair
+        has_pair = any(one.name == "SDD21" for one in found)
+        hint = " (a differential pair's is SDD21)" if has_pair else ""
+        yield f"the file has {series.ports} ports{hint}"
     if roles.is_zero(series):
-        return f"{series.title!r} is all zero"
-    if series.values.ndim != 1 or series.labels is not None:
-        return ""
+        yield f"{title!r} is all zero"
+    if values.ndim != 1:
+        return
+    if series.labels is None:
+        yield from _layout_objections(series, is_anonymous, found)
+    if is_anonymous and any(patterns.may_be_bits(values, one.values) for one in beside):
+        yield f"{title!r} could be a count of bits (--relay none reads one hop)"
+
+
+def _layout_objections(series: Series, is_anonymous: bool, found: list[Series]) -> Iterator[str]:
+    """How a table with no index could have been misread."""
     if series.places and patterns.may_be_numbered_pairs(series.values):
-        return f"{series.title!r} could hold pairs of a subcarrier and a value, not complex numbers"
-    if _is_anonymous(series) and series.leads and patterns.may_be_axis(series.values):
-        return f"{series.title!r} could be subcarrier numbers or frequencies"
-    last = headings.words(series.name)[-1:]
-    if series.places[:1] == ["value 1"] and last and last[0].isdecimal() and len(last[0]) > 1:
-        return f"the {last[0]} in its name could be its first value"
+        yield f"{series.title!r} could hold pairs of a subcarrier and a value, not complex numbers"
+    if is_anonymous and series.leads and patterns.may_be_axis(series.values):
+        yield f"{series.title!r} could be subcarrier numbers or frequencies"
+    last_word = "".join(headings.words(series.name)[-1:])
+    if series.places[:1] == ["value 1"] and last_word.isdecimal() and len(last_word) > 1:
+        yield f"the {last_word} in its name could be its first value"
     top = [one.values[0] for one in found if one.position and one.places and not one.is_named]
     if len(top) > 1 and top == list(range(len(top))):
-        return f"{series.places[0]} could be a heading and not gains"
-    return ""
+        yield f"{series.places[0]} could be a heading and not gains"
 
 
-def _refusal(found: list[Series], rest: list[Series], options: str, wanted: int, hops: int) -> str:
+def _require_readable(rest: list[Series]) -> None:
+    """Before any guess or refusal, say what could not be read: the gains may well be in there."""
+    for one in rest:
+        if one.role == Role.UNREAD:
+            one.require_sound()
+
+
+def _options(hops: Iterable[int]) -> str:
+    return " and ".join(f"--hop{hop}" for hop in hops)
+
+
+def _guess(unasked: dict[int, Series], reason: str) -> str:
+    taking = " and ".join(f"{one.title!r} for hop {hop}" for hop, one in unasked.items())
+    return f"took {taking}, but {reason}; choose with {_options(unasked)}"
+
+
+def _refusal(found: list[Series], rest: list[Series], missing: list[int], hops: int) -> str:
     spare = candidates(rest)
-    others = [one for one in rest if one not in spare] if len(spare) < wanted else []
-    others.sort(key=lambda one: list(Role).index(one.role))
-    cause = f", as {others[0].title!r} is {others[0].role}" if others else ""
-    way_out = f"choose with {options}"
+    if spare and all(one.fault for one in spare):
+        return spare[0].fault
+    cause = ""
+    if len(spare) < len(missing) and (others := [one for one in rest if one not in spare]):
+        nearest = min(others, key=lambda one: one.role.rank)
+        cause = f", as {nearest.title!r} is {nearest.role}"
+    way_out = f"choose with {_options(missing)}"
     if array := next((one for one in spare if one.values.ndim > 1), None):
         way_out += f", taking a slice such as '{selecting.a_slice(array, found)}'"
-    elif hops == 2 and len(spare) == wanted - 1:
+    elif hops == 2 and len(spare) == len(missing) - 1:
         way_out = f"use --relay none for one hop, or {way_out}"
     return (
         f"it is unclear which values to take{cause}; {way_out}. {selecting.listing(found, spare)}"
