@@ -142,9 +142,12 @@ def read_channels(
         mean_snr_db=mean_snr_db,
         max_snr_db=checks.real_number("max_snr_db", max_snr_db),
     )
-    sources = [(path, {1: hop1} if single_hop or path2 is not None else {1: hop1, 2: hop2}, direct)]
-    sources += [] if path2 is None else [(path2, {2: hop2}, None)]
-    readings = [_read_file(*source, columns or {}, decimal, settings) for source in sources]
+    asked: dict[int, str | None] = {1: hop1}
+    if not single_hop and path2 is None:
+        asked[2] = hop2
+    readings = [_read_file(path, asked, direct, columns or {}, decimal, settings)]
+    if path2 is not None:
+        readings.append(_read_file(path2, {2: hop2}, None, columns or {}, decimal, settings))
 
     first, hops = readings[0], [hop for reading in readings for hop in reading.hops]
     if [hop.series.hop for hop in hops] == [2, 1] and hop1 is None and hop2 is None:
@@ -168,7 +171,9 @@ def read_channels(
 
 
 def _codes(null: float | Iterable[float] | None) -> list[float]:
-    codes = [] if null is None else list(null) if isinstance(null, Iterable) else [null]
+    if null is None:
+        return []
+    codes = null if isinstance(null, Iterable) else [null]
     return [checks.real_number("null", code) for code in codes]
 
 

@@ -234,11 +234,10 @@ def _spectrum(series: Series, values: NDArray[Any], size: int) -> NDArray[Any]:
 def _noise_powers(noise: Series, series: Series, live: Bools) -> tuple[Floats, Bools]:
     """A power for each subcarrier, and the live subcarriers that have none."""
     if noise.is_complex or len(noise.values) not in (1, len(live)):
+        kind = " complex values" if noise.is_complex else ""
         raise InputError(
             f"--noise must name one real power, or one for each of the {len(live)} subcarriers of "
-            f"{series.title!r}, but {noise.title!r} has {len(noise.values)}"
-            + " complex values"
-            * noise.is_complex
+            f"{series.title!r}, but {noise.title!r} has {len(noise.values)}{kind}"
         )
     level = _linear(noise)
     used = ~np.isnan(level) & (live if len(level) > 1 else True)

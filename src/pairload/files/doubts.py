@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
@@ -45,7 +46,9 @@ def doubts(
             f"{noise.title!r} was taken as linear, as --unit is only for the gains; "
             "put dB or linear in its heading"
         )
-    return raised + ([] if settings.sets_level else list(_about_reference(hops))[:1])
+    if not settings.sets_level:
+        raised += islice(_about_reference(hops), 1)
+    return raised
 
 
 def _about_coding(series: Series, found: list[Series], settings: Settings) -> Iterator[str]:
@@ -94,8 +97,8 @@ def _about_meaning(
     """Doubts that the values are a whole frequency response."""
     series = hop.series
     if settings.fft is not None:
-        phases = (one for one in found if one.role == Role.PHASE and not series.is_complex)
-        for phase in list(phases)[:1]:
+        phase = next((one for one in found if one.role == Role.PHASE), None)
+        if phase and not series.is_complex:
             yield f"--fft ignores {phase.title!r}; save the taps as complex numbers"
         return
     is_anonymous = series.role == Role.UNKNOWN or not roles.quantities(series)

@@ -111,18 +111,18 @@ def _body(plain: list[Row]) -> tuple[list[int], list[Row]]:
     start = next(at for at, row in enumerate(plain) if values_and_words(row)[0])
     for at in range(start, min(len(plain) - 1, _SAMPLE)):
         values, words = values_and_words(plain[at])
-        if words and not any(
-            is_value(cell) and not cells.is_missing(cell) for cell in plain[at].cells
-        ):
+        if words and not trimming.has_number(plain[at]):
             start = at + 1
         elif not words and 2 * values > len(numeric):
             break
     has_units = [any(map(cells.unit, row.cells)) for row in plain[start : start + 3]]
     body = plain[start + (has_units == [True, False, False]) :]  # a heading such as 0 dB, 10 dB
-    is_remark = len(numeric) > 1
-    while is_remark and len(body) > 1 and sum(map(bool, body[-1].cells)) == 1:
-        is_remark = values_and_words(body[-1])[1] == 1
-        body = body[:-1] if is_remark else body
+
+    def is_remark(row: Row) -> bool:
+        return sum(map(bool, row.cells)) == 1 and values_and_words(row)[1] == 1
+
+    while len(numeric) > 1 and len(body) > 1 and is_remark(body[-1]):
+        body.pop()
     return numeric, body
 
 
@@ -162,15 +162,20 @@ def _names_spaced_otherwise(above: list[Row], body: list[Row]) -> list[str]:
     for names in (parts, *marked, text.spaced_cells(whole)):
         if len(names) in (width, width - 1) and sum(map(headings.describes_gains, names)) > 1:
             return names
-        # Single spaces part the words of a title too, such as "Frequency response".
-        said = [roles.named_role(name) for name in names]
         if len(names) == width > 1 and all(map(is_text, names)):
-            first = [cells.number(next(filter(None, row.cells)), None) or 0 for row in body]
-            is_indexed = said[0] == Role.INDEX and counts_up(np.array(first))
-            is_known = not {Role.INDEX, Role.UNKNOWN} & set(said) and len(set(said)) > 1
-            if is_indexed or is_known or (names == marked[1] and any(map(roles.is_telling, names))):
+            is_wide_apart = names == marked[1] and any(map(roles.is_telling, names))
+            if is_wide_apart or _is_heading_by_its_words(names, body):
                 return names
     return []
+
+
+def _is_heading_by_its_words(names: list[str], body: list[Row]) -> bool:
+    """Single spaces part the words of a title too, such as "Frequency response"."""
+    said = [roles.named_role(name) for name in names]
+    first = [cells.number(next(filter(None, row.cells)), None) or 0 for row in body]
+    is_indexed = said[0] == Role.INDEX and counts_up(np.array(first))
+    is_known = {Role.INDEX, Role.UNKNOWN}.isdisjoint(said) and len(set(said)) > 1
+    return is_indexed or is_known
 
 
 def _filled_columns(body: list[Row]) -> list[int]:

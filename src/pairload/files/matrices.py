@@ -25,9 +25,9 @@ def with_rows(columns: list[Series], places: list[str]) -> list[Series]:
         Series(
             f"row {at + 1}",
             _real_if_able(row),
-            False,
-            by_row,
-            across,
+            is_named=False,
+            is_offered=by_row,
+            places=across,
             fault=fault,
             unit_text=unit_text,
             leads=is_leading(at, len(matrix)),
@@ -53,9 +53,16 @@ def variable_series(name: str, array: NDArray[Any]) -> list[Series]:
     lines = [Series(name, array, is_offered=False)]
     for pattern, matrix, is_offered in (("[:,{}]", array.T, by_column), ("[{},:]", array, by_row)):
         for at, line in enumerate(matrix if len(matrix) <= _FEW else ()):
-            series = Series(name + pattern.format(at), line, False, is_offered)
-            position = at + 1 if is_offered else None
-            lines.append(replace(series, leads=is_leading(at, len(matrix)), position=position))
+            lines.append(
+                Series(
+                    name + pattern.format(at),
+                    line,
+                    is_named=False,
+                    is_offered=is_offered,
+                    position=at + 1 if is_offered else None,
+                    leads=is_leading(at, len(matrix)),
+                )
+            )
     return lines
 
 

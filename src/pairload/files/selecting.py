@@ -89,7 +89,8 @@ def listing(found: list[Series], first: list[Series]) -> str:
     shown = set(sorted(found, key=rank)[:_MOST_LISTED])
     entries = ", ".join(entry(one) for one in found if one in shown) or "no numbers"
     more = len(found) - len(shown)
-    return f"The file holds {entries}" + f" and {more} more: see pairload inspect" * bool(more)
+    ending = f" and {more} more: see pairload inspect" if more else ""
+    return f"The file holds {entries}{ending}"
 
 
 def _named(found: list[Series], what: str) -> list[Series]:

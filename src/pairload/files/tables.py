@@ -1,8 +1,6 @@
 """From a table's cells to series of numbers."""
 
 from dataclasses import replace
-from itertools import chain, repeat
-from typing import Any
 
 import numpy as np
 
@@ -22,19 +20,19 @@ def table_series(
     in_decibels |= any(cells.unit(cell) for line in lines for cell in line[:1])
     mark = mark or _decimal_mark(lines, separator, in_decibels)
     found = []
-    for at, (name, line) in enumerate(zip(chain(names, repeat("")), lines, strict=False), 1):
+    for at, line in enumerate(lines):
+        name = names[at] if at < len(names) else ""
         if name or any(line):
-            where: dict[str, Any] = {
-                "places": places,
-                "position": at,
-                "blank_row": blank_row,
-                "leads": matrices.is_leading(at - 1, len(lines)),
-            }
-            found.append(
-                _parsed(
-                    Series(name or f"column {at}", np.empty(0), bool(name), **where), line, mark
-                )
+            unparsed = Series(
+                name or f"column {at + 1}",
+                np.empty(0),
+                is_named=bool(name),
+                places=places,
+                position=at + 1,
+                leads=matrices.is_leading(at, len(lines)),
+                blank_row=blank_row,
             )
+            found.append(_parsed(unparsed, line, mark))
     return found if names else matrices.with_rows(found, places)
 
 

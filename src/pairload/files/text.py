@@ -18,9 +18,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_COMMENT = re.compile(
-    r"\s*\"?(#(?![A-Z/0]+[!?]|N/A|#{3,}[,;\t])|%|!|//)"
-)  # but not a spreadsheet's #REF!
+# A spreadsheet's #REF! or #N/A is no comment.
+_COMMENT = re.compile(r"\s*\"?(#(?![A-Z/0]+[!?]|N/A|#{3,}[,;\t])|%|!|//)")
 _NUMBER = r"[+-]?(?:(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?|inf|nan)"
 _COMMA_NUMBER = _NUMBER.replace(r"\.", "[.,]")
 _COMPLEX_PAIRS = (
@@ -116,8 +115,8 @@ def _rows(lines: list[str], separator: str) -> list[Row]:
         comment = _COMMENT.match(line)
         if comment and '"' not in comment[0]:
             line = line[comment.end() :]
-        elif "#" in line and '"' not in line:
-            line = re.sub(r"(?<=[0-9]) +#.*", "", line) if first else line
+        elif first > 0 and "#" in line and '"' not in line:
+            line = re.sub(r"(?<=[0-9]) +#.*", "", line)
         at += 1
         if line.count('"') % 2 and not comment:  # a quoted cell may go on over a few lines
             ends = (end for end in range(at, min(at + 20, len(lines))) if lines[end].count('"') % 2)

@@ -21,9 +21,9 @@ def before_end(rows: list[Row]) -> list[Row]:
     for at in range(len(rows))[:-_SAMPLE:-1]:
         if is_value(rows[at].cells[0]):
             break
-        is_end = _END.fullmatch(" ".join(rows[at].cells).strip()) and not _has_number(rows[at])
-        is_last = sum(map(_has_number, rows[at:])) < (1 if rows[at].is_comment else 2)
-        if is_end and is_last and any(map(_has_number, rows[:at])):
+        is_end = _END.fullmatch(" ".join(rows[at].cells).strip()) and not has_number(rows[at])
+        is_last = sum(map(has_number, rows[at:])) < (1 if rows[at].is_comment else 2)
+        if is_end and is_last and any(map(has_number, rows[:at])):
             return rows[:at]
     return rows
 
@@ -32,8 +32,8 @@ def without_dashes(rows: list[Row]) -> tuple[list[Row], list[int]]:
     """Drop a rule or a row of dashes under the heading. The latter could be a null subcarrier."""
     dashed = [at for at, row in enumerate(rows) if all(map(_DASHES.fullmatch, row.cells))]
     nulls = [at for at, row in enumerate(rows) if _is_null(row)]
-    rules = {at for at in dashed if at not in nulls and not (at and _has_number(rows[at - 1]))}
-    units = [at for at in nulls if len(nulls) == 1 and at and not _has_number(rows[at - 1])]
+    rules = {at for at in dashed if at not in nulls and not (at and has_number(rows[at - 1]))}
+    units = [at for at in nulls if len(nulls) == 1 and at and not has_number(rows[at - 1])]
     kept = [row for at, row in enumerate(rows) if at not in rules and at not in units]
     return kept, [rows[at].number for at in units]
 
@@ -41,7 +41,7 @@ def without_dashes(rows: list[Row]) -> tuple[list[Row], list[int]]:
 def after_count(rows: list[Row]) -> list[Row]:
     """Drop the settings that end in a count of the rows below, such as ``Values;691``."""
     for at, (row, below) in enumerate(pairwise(rows[:_SAMPLE])):
-        if _is_numbers(below) and _has_number(below):
+        if _is_numbers(below) and has_number(below):
             label, *values = filter(None, row.cells)
             is_count = _COUNT.fullmatch(label) and values == [str(len(rows) - at - 1)]
             return rows[at + 1 :] if is_count and not row.is_comment else rows
@@ -54,7 +54,7 @@ def without_settings(rows: list[Row]) -> list[Row]:
     heads = [
         row
         for row, below in pairwise(plain)
-        if not _has_number(row) and len(row.cells) == len(below.cells) and _has_number(below)
+        if not has_number(row) and len(row.cells) == len(below.cells) and has_number(below)
     ]
     heading = next((row for row in heads[::-1] if any(map(roles.is_telling, row.cells))), None)
     if heading is None:
@@ -69,7 +69,7 @@ def without_settings(rows: list[Row]) -> list[Row]:
     most = 1 if _says_gains(earlier) else _SAMPLE if earlier and _says_gains(heading.cells) else 2
     if run > (most if len(heading.cells) > 1 else 1):  # one column cannot tell them from a remark
         return rows
-    last = max((row.number for row in above if _has_number(row)), default=0)
+    last = max((row.number for row in above if has_number(row)), default=0)
     return [row for row in rows if row.number > last]
 
 
@@ -102,5 +102,6 @@ def _is_numbers(row: Row) -> bool:
     return not row.is_comment and not any(map(is_text, row.cells))
 
 
-def _has_number(row: Row) -> bool:
+def has_number(row: Row) -> bool:
+    """Whether it has a value that is not a word for a missing one."""
     return not row.is_comment and any(is_value(c) and not cells.is_missing(c) for c in row.cells)

@@ -110,13 +110,7 @@ def _restated(parts: _Parts, ports: int) -> str:
     if shape != "full":
         records = [_mirrored(record, ports, shape) for record in records]
 
-    words, resistance = list(parts.options), "50"
-    if "r" in words:
-        resistance = "".join(words[words.index("r") + 1 :][:1]) or resistance
-        words = [word for word in words if word != "r" and not re.match(r"[\d.(]", word)]
-    for word in sorted(set(words).difference(*_OPTIONS)):
-        raise InputError(f"its option line has {word!r:.40}, which Touchstone does not know")
-    unit, kind, form = (next((w for w in words if w in own), own[0]) for own in _OPTIONS)
+    unit, kind, form, resistance = _options(parts.options)
     if kind != "s" and "mixed-mode order" in keywords:
         raise InputError(f"mixed-mode {kind.upper()}-parameters are not read; export S-parameters")
     # Version 1 holds parameters that are already normalised, as if to one ohm.
@@ -131,6 +125,18 @@ def _restated(parts: _Parts, ports: int) -> str:
     if "reference" in keywords and not is_normalised:
         header.append(f"[Reference] {keywords['reference']}")
     return "\n".join([*header, "[Network Data]", *map(" ".join, records), "[End]"])
+
+
+def _options(words: list[str]) -> tuple[str, str, str, str]:
+    """The option line's unit, kind of parameter, form of number and resistance, or the defaults."""
+    resistance = "50"
+    if "r" in words:
+        resistance = "".join(words[words.index("r") + 1 :][:1]) or resistance
+        words = [word for word in words if word != "r" and not re.match(r"[\d.(]", word)]
+    if odd := set(words).difference(*_OPTIONS):
+        raise InputError(f"its option line has {min(odd)!r:.40}, which Touchstone does not know")
+    unit, kind, form = (next((w for w in words if w in own), own[0]) for own in _OPTIONS)
+    return unit, kind, form, resistance
 
 
 def _without_noise(lines: list[list[str]]) -> list[list[str]]:
