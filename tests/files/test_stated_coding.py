@@ -38,3 +38,8 @@ def test_amplitudes_over_time_are_doubted_until_transformed(read, doubt, axis):
     content = f"{axis},h\n0,3\n1,1\n2,0\n3,0\n"
     doubt("--fft", content, single_hop=True, unit="amplitude")
     np.testing.assert_allclose(read(content, single_hop=True, fft=4).hop1, [16, 10, 4, 10])
+
+
+def test_a_time_stamp_on_each_row_is_no_axis(read):
+    found = read("time,tone,h\n7,0,3\n7,1,1\n7,2,2\n", single_hop=True, unit="amplitude")
+    assert found.hop1.tolist() == [9, 1, 4]

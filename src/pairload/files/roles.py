@@ -111,9 +111,15 @@ def says_impulse(name: str) -> bool:
 
 def is_impulse(series: Series) -> bool:
     """Whether its name, or that of its index, says that it runs over time."""
-    index = headings.phrase(series.labels.name) if series.labels else ""
-    is_waveform = _TIME.fullmatch(index) and series.unit != "db" and "snr" not in quantities(series)
-    return says_impulse(series.name) or bool(_DELAY.search(index) or is_waveform)
+    if says_impulse(series.name):
+        return True
+    if series.labels is None:
+        return False
+    axis = headings.phrase(series.labels.name)
+    if _TIME.fullmatch(axis):  # or else it only stamps the rows of a sweep
+        may_be_waveform = series.unit != "db" and "snr" not in quantities(series)
+        return may_be_waveform and counts_up(series.labels.values)
+    return bool(_DELAY.search(axis))
 
 
 def _s_parameter(name: str) -> tuple[str, str, str] | None:
