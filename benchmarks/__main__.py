@@ -1,14 +1,15 @@
-"""Print the tables of ``docs/performance.md``. Run nothing else on the machine meanwhile."""
+"""Print the table of ``docs/performance.md``, then our goals. Run nothing else meanwhile."""
 
 import argparse
 from functools import partial
 from pathlib import Path
 
-from benchmarks import proofs, scaling, speed, waterfilling
+import pairload as pl
+from benchmarks import batches, features, growth, proofs, scaling, speed, typical, waterfilling
 from benchmarks.timing import HEADING
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
-parser.add_argument("parts", nargs="*", help="run only these, such as one_node or small")
+parser.add_argument("parts", nargs="*", help="run only these, such as typical or real_modes")
 parser.add_argument("--quick", action="store_true", help="fewer draws")
 parser.add_argument("--plot", metavar="FILE", help="also draw time against N")
 parser.add_argument(
@@ -20,18 +21,24 @@ parser.add_argument(
 )
 given = parser.parse_args()
 
-parts = {part.__name__: part for part in (*speed.PARTS, proofs.fading, waterfilling.waterfilling)}
+modules = speed, growth, batches, proofs, features, waterfilling
+parts = {part.__name__: part for module in modules for part in module.PARTS}
 if given.tables.is_dir():
     parts |= {
         part.__name__: partial(part, folder=given.tables)
         for part in (speed.wide_tables, proofs.tables)
     }
-if unknown := set(given.parts) - set(parts):
-    parser.error(f"{', '.join(unknown)} is not among {', '.join(parts)}")
+chosen, count = given.parts or ["typical", *parts], 1 if given.quick else 5
+if unknown := set(chosen) - {"typical", *parts}:
+    parser.error(f"{', '.join(unknown)} is not among typical, {', '.join(parts)}")
 
-print(HEADING)
-for name in given.parts or parts:
-    for row in parts[name](1 if given.quick else 5):
-        print(row.markdown(), flush=True)
+pl.warm_up()
+if "typical" in chosen:
+    print(*typical.lines(count), "", sep="\n", flush=True)
+if goals := [name for name in chosen if name in parts]:
+    print(HEADING)
+    for name in goals:
+        for row in parts[name](count):
+            print(row.markdown(), flush=True)
 if given.plot:
     scaling.plot(given.plot)

@@ -24,7 +24,10 @@ SETTINGS = {
     "low": Setting(10, 10, pl.Modes.shannon(5, half_duplex=True)),
     "high": Setting(30, 25, pl.Modes.shannon(12)),
     "40/10 dB": Setting(40, 10, pl.Modes.shannon(15)),
+    "QAM": Setting(25, 20, pl.Modes.qam(10)),  # the command's default
+    "Wi-Fi": Setting(25, 20, pl.Modes.preset("wifi6")),
 }
+REAL = ("QAM", "Wi-Fi")
 
 
 @dataclass(frozen=True)
@@ -37,6 +40,7 @@ class Problem:
     hop2: Floats
     modes: pl.Modes
     cap: Floats | None = None  # on the relay
+    direct: Floats | None = None
 
     @property
     def budget(self) -> float:
@@ -47,7 +51,9 @@ class Problem:
             return pl.SingleHop(self.hop1)
         relay = pl.AmplifyForward if self.relay == "af" else pl.DecodeForward
         fixed = {"relay": {"source_power": 1.0}, "source": {"relay_power": 1.0}, "total": {}}
-        return relay(self.hop1, self.hop2, relay_cap=self.cap, **fixed[self.limit])
+        return relay(
+            self.hop1, self.hop2, relay_cap=self.cap, direct=self.direct, **fixed[self.limit]
+        )
 
     def solve(self, workers: int | None = None) -> pl.Allocation:
         """The whole call that a user makes, the link's checks included."""
@@ -64,6 +70,23 @@ def draw(setting: str, size: int, seed: int, relay: str = "af", limit: str = "re
     hop1 = pl.rayleigh_gains(size, snr_db=chosen.snr1_db, seed=rng)
     hop2 = pl.rayleigh_gains(size, snr_db=chosen.snr2_db, seed=rng)
     return Problem(relay, limit, hop1, hop2, chosen.modes)
+
+
+def batch(trials: int, size: int, modes: pl.Modes, relay: str, limit: str) -> Problem:
+    """Many problems at 25 and 20 dB."""
+    hops = (pl.rayleigh_gains(size, snr_db=snr, trials=trials, seed=snr) for snr in (25, 20))
+    return Problem(relay, limit, *hops, modes)
+
+
+def mixed(count: int, narrowest: int, widest: int, links: list[tuple[str, str]]) -> list[Problem]:
+    """Wi-Fi's modes, with N and both SNRs (10 to 35 dB) drawn at random. The links take turns."""
+    problems = []
+    for seed in range(count):
+        rng = np.random.default_rng(seed)
+        size = round(2 ** rng.uniform(np.log2(narrowest), np.log2(widest)))
+        hops = (pl.rayleigh_gains(size, snr_db=rng.uniform(10, 35), seed=rng) for _ in range(2))
+        problems.append(Problem(*links[seed % len(links)], *hops, SETTINGS["Wi-Fi"].modes))
+    return problems
 
 
 def measured(path: Path | str, limit: str) -> Problem:

@@ -17,16 +17,19 @@ _LINES = {
 
 
 def plot(path: str) -> None:
-    """Each point is the median of three draws."""
+    """Each point is the median of three draws, or from 1,024 subcarriers on one draw."""
     figure = style.new_figure(6.4, 4.2)
     axes = figure.subplots()
     for index, (name, (solve, widest)) in enumerate(_LINES.items()):
         sizes = [4**power for power in range(2, 10) if 4**power <= widest]
         times = [
-            median(timed(lambda p=p, solve=solve: solve(p))[0] for p in draws(3, "low", size))
+            median(
+                timed(lambda p=p, solve=solve: solve(p))[0]
+                for p in draws(3 if size < 1024 else 1, "QAM", size)
+            )
             for size in sizes
         ]
         axes.loglog(sizes, times, label=name, **style.line(index))
-    style.label(axes, "Subcarriers, N", "Time for one solve (s)", "AF, relay's budget, low")
+    style.label(axes, "Subcarriers, N", "Time for one solve (s)", "AF, relay's budget, QAM")
     axes.legend(loc="upper right", fontsize=9)
     style.save(figure, path)

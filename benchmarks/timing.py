@@ -1,5 +1,6 @@
 """Clocks, and the rows that they fill."""
 
+import os
 import statistics
 import subprocess
 import sys
@@ -26,8 +27,8 @@ class Row(NamedTuple):
             goal, is_met = f"≥ {self.at_least:,g}", median >= self.at_least
         if self.at_most is not None:
             goal, is_met = f"≤ {self.at_most:,g}", median <= self.at_most
-        ours = "" if self.seconds is None else f"{_rounded(1e3 * self.seconds)} ms"
-        cells = self.work, ours, self.measure, _rounded(median), _rounded(worst)
+        ours = "" if self.seconds is None else f"{rounded(1e3 * self.seconds)} ms"
+        cells = self.work, ours, self.measure, rounded(median), rounded(worst)
         return f"| {' | '.join(cells)} | {goal}{'' if is_met else ' **missed**'} |"
 
 
@@ -45,10 +46,12 @@ def timed(work: Callable[[], Any], patience: float = 0.2) -> tuple[float, Any]:
             return best, result
 
 
-def python(*arguments: str) -> str:
+def python(*arguments: str, **environment: str) -> str:
     """The output of a new interpreter."""
     command = [sys.executable, *arguments]
-    return subprocess.run(command, check=True, capture_output=True, text=True).stdout
+    return subprocess.run(
+        command, check=True, capture_output=True, text=True, env=os.environ | environment
+    ).stdout
 
 
 def peak_megabytes(problem: str) -> float:
@@ -61,5 +64,6 @@ print(next(line for line in open("/proc/self/status") if "VmHWM" in line).split(
     return int(python("-c", code)) / 1000
 
 
-def _rounded(value: float) -> str:
+def rounded(value: float) -> str:
+    """To three digits."""
     return f"{float(f'{value:.3g}'):,g}"

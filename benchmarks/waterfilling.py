@@ -38,3 +38,6 @@ def waterfilling(count: int) -> Iterator[Row]:
             ratios.append(seconds / theirs)
         work = f"Water-filling, one hop, {trials:,} problems of {size:,}"
         yield Row(work, "ours / sort-and-fill", ratios, at_most=1, seconds=median(ours))
+
+
+PARTS = [waterfilling]
