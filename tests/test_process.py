@@ -1,4 +1,4 @@
-"""What shows only in a process of its own: imports, the cache of compiled code, and Ctrl-C."""
+"""What shows only in a process of its own: imports and Ctrl-C."""
 
 import ast
 import os
@@ -36,7 +36,7 @@ def test_import_and_help_load_nothing_heavy():
     code = """
 import sys, pairload.cli
 pairload.cli.main(["solve", "--help"], standalone_mode=False)
-print("loaded:", [name for name in ("numba", "scipy", "matplotlib") if name in sys.modules])
+print("loaded:", [*{"numba", "scipy", "matplotlib", "highspy"} & set(sys.modules)])
 """
     assert python(code).communicate()[0].endswith("loaded: []\n")
 
@@ -54,24 +54,24 @@ def test_imports_point_one_way():
                 ), path
 
 
-@posix_only
-def test_with_no_writable_cache_it_compiles_says_so_once_and_works():
-    code = """
-from numba.core import caching
-def refuse(self):
-    raise PermissionError
-caching._CacheLocator.ensure_cache_path = refuse
-import pairload as pl
-print(pl.max_rate(pl.SingleHop([4.0, 1.0]), pl.Modes.shannon(4), 2.0).total_bits)
-"""
-    screen, terminal = os.openpty()
-    assert python(code, stderr=terminal).communicate()[0] == "3\n"
-    os.set_blocking(screen, False)
-    assert os.read(screen, 1000).decode().splitlines() == [
-        "pairload: compiling the solver; later runs reuse it"
-    ]
-    os.close(screen)
-    os.close(terminal)
+def test_verify_and_the_engines_share_no_code_with_what_checks_them():
+    def imports(folder):
+        texts = (
+            path.read_text(encoding="utf-8")
+            for path in (Path(pl.__file__).parent / folder).rglob("*.py")
+        )
+        nodes = (node for text in texts for node in ast.walk(ast.parse(text)))
+        return {node.module for node in nodes if isinstance(node, ast.ImportFrom)}
+
+    assert {name.split(".")[1] for name in imports("proof") if name.startswith("pairload.")} == {
+        "model",
+        "proof",
+    }
+    assert not {name for name in imports("solver/engines") if "check" in name or "closing" in name}
+    package = Path(pl.__file__).parent
+    assert [
+        path.name for path in package.rglob("*.py") if "import numba" in path.read_text("utf-8")
+    ] == ["compiler.py"]
 
 
 @posix_only
