@@ -227,7 +227,7 @@ def test_a_mode_table_goes_through_the_same_reader(tmp_path):
     path = tmp_path / "modes.csv"
     path.write_text("Name;Bits;SNR (dB)\nQPSK;2;9,8\nBPSK;1;6,8\n", encoding="utf-16")
     assert pl.read_modes(path) == pl.Modes([1, 2], [6.8, 9.8])
-    path.write_text("bits,snr_db\n1,3\n2.5,9\n")
+    path.write_text("bits,snr_db\n1,3\n-2,9\n")
     with pytest.raises(pl.InputError, match="row 3, column bits"):
         pl.read_modes(path)
 

@@ -3,18 +3,33 @@
 import csv
 import io
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
-from pairload.model.allocation import Allocation
+from pairload.model.arrays import Floats, Ints
 
 #: The columns of a table of paths that hold a file's own subcarrier numbers or frequencies.
 LABELS = ("subcarrier", "incoming", "outgoing")
 
 
-def path_columns(allocation: Allocation, labels: Sequence[NDArray[Any]]) -> dict[str, list[Any]]:
+class Paths(Protocol):
+    """What an allocation and a water-filling have in common."""
+
+    @property
+    def pairing(self) -> Ints: ...
+    @property
+    def bits(self) -> NDArray[Any]: ...
+    @property
+    def power(self) -> Floats: ...
+    @property
+    def source_power(self) -> Floats | None: ...
+    @property
+    def relay_power(self) -> Floats | None: ...
+
+
+def path_columns(allocation: Paths, labels: Sequence[NDArray[Any]]) -> dict[str, list[Any]]:
     """One row for each incoming subcarrier, under the hops' own labels. ``None`` is no partner."""
     pairing = allocation.pairing.tolist()
 
@@ -22,7 +37,9 @@ def path_columns(allocation: Allocation, labels: Sequence[NDArray[Any]]) -> dict
         values = outgoing.tolist()
         return [values[n] if n >= 0 else None for n in pairing]
 
-    counted = {"bits": allocation.bits.tolist(), "power": allocation.power.tolist()}
+    mcs = getattr(allocation, "mcs", None)
+    index = {} if mcs is None else {"mcs": mcs.tolist()}
+    counted = {"bits": allocation.bits.tolist(), **index, "power": allocation.power.tolist()}
     if len(labels) == 1 or allocation.source_power is None or allocation.relay_power is None:
         return {"subcarrier": labels[0].tolist(), **counted}
     return {
