@@ -70,6 +70,13 @@ def plot_allocation(
     return figure
 
 
+def status_of(allocation: Allocation | Waterfilling) -> Status:
+    """How sure one answer is. A water-filling is optimal where it meets its bound."""
+    if isinstance(allocation, Allocation):
+        return Status(allocation.status)
+    return Status.OPTIMAL if allocation.total_bits == allocation.bound else Status.FEASIBLE
+
+
 def _require_drawable(
     link: Link, gains: dict[str, Floats], allocation: Allocation | Waterfilling
 ) -> None:
@@ -87,11 +94,8 @@ def _summary(allocation: Allocation | Waterfilling) -> str:
     if (margin_db := getattr(allocation, "margin_db", None)) is not None:
         parts.append(f"margin {margin_db:.2f} dB")
     if isinstance(allocation, Waterfilling):
-        is_best = allocation.total_bits == allocation.bound
-        parts += ["water-filling", Status.OPTIMAL if is_best else Status.FEASIBLE]
-    else:
-        parts.append(allocation.status)
-    return ", ".join(parts)
+        parts.append("water-filling")
+    return ", ".join((*parts, status_of(allocation)))
 
 
 def _relay_by_path(allocation: Allocation | Waterfilling) -> Floats:

@@ -15,6 +15,7 @@ Rows: TypeAlias = Sequence[Mapping[str, Any]]
 
 _MOST_PANELS = 24
 _AXES = {
+    "direct_snr_db": "Mean SNR of the direct link (dB)",
     "snr2_db": "Mean SNR of hop 2 (dB)",
     "snr1_db": "Mean SNR of hop 1 (dB)",
     "subcarriers": "Subcarriers, N",

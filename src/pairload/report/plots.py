@@ -11,6 +11,7 @@ from pairload.model.errors import InputError
 from pairload.report import style
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 
@@ -49,7 +50,7 @@ def plot_frontier(frontier: Frontier, *, title: str = "") -> "Figure":
 
 
 def plot_comparison(comparisons: Sequence[Comparison], *, title: str = "") -> "Figure":
-    """Each method's bits, and the extra power that it needs to match the optimum.
+    """Each method's bits or margin, and the extra power that it needs to match the optimum.
 
     Parameters
     ----------
@@ -61,22 +62,33 @@ def plot_comparison(comparisons: Sequence[Comparison], *, title: str = "") -> "F
     Returns
     -------
     matplotlib.figure.Figure
-        Two bar charts: total bits, and extra power in dB.
+        Two bar charts: total bits or the margin in dB, and extra power in dB.
     """
     figure = style.new_figure(9, 1.6 + 0.45 * len(comparisons))
     left, right = figure.subplots(1, 2, sharey=True)
     names = [style.METHOD_NAMES[row.method] for row in comparisons]
-    bits = [row.allocation.total_bits for row in comparisons]
-    extra = np.array([row.extra_power_db for row in comparisons])
-    left.bar_label(
-        left.barh(names, bits, color=style.COLOURS[1]), [f"{b:.8g}" for b in bits], padding=3
-    )
-    bars = right.barh(names, np.where(np.isfinite(extra), extra, 0), color=style.COLOURS[2])
-    right.bar_label(bars, [f"{x:.2f}" if x < np.inf else "never matches" for x in extra], padding=3)
-    style.label(left, "Total bits", "")
+    if any(row.lost_margin_db is not None for row in comparisons):
+        margins = [getattr(row.allocation, "margin_db", np.nan) for row in comparisons]
+        _bars(left, names, margins, ".3f", style.COLOURS[1])
+        style.label(left, "Margin (dB)", "")
+    else:
+        bits = [round(row.allocation.total_bits, 2) for row in comparisons]
+        _bars(left, names, bits, ".9g", style.COLOURS[1])
+        style.label(left, "Total bits", "")
+    _bars(right, names, [row.extra_power_db for row in comparisons], ".2f", style.COLOURS[2])
     style.label(right, "Extra power to match the optimum (dB)", "")
-    for axes in (left, right):
-        axes.set_xlim(0, 1.15 * max(axes.dataLim.x1, 0.1))
     left.invert_yaxis()
     style.headline(figure, title)
     return figure
+
+
+def _bars(axes: "Axes", names: list[str], values: list[float], form: str, colour: str) -> None:
+    """Bars to either side of zero, with room for their labels."""
+    lengths = np.where(np.isfinite(values), values, 0)
+    labels = [f"{x:{form}}".replace("-", "−") if x < np.inf else "never matches" for x in values]
+    axes.bar_label(axes.barh(names, lengths, color=colour), labels, padding=3)
+    low, high = min(lengths.min(), 0), max(lengths.max(), 0)
+    span = max(high - low, 0.1)
+    axes.set_xlim(low - 0.25 * span * (low < 0), low + 1.25 * span)
+    if low < 0:
+        axes.axvline(0, color="black", linewidth=0.8)

@@ -22,6 +22,9 @@ METHOD_NAMES = {
     "no-pairing": "No pairing",
     "uniform": "Uniform power",
     "subgradient": "Subgradient",
+    "waterfill": "Water-filling (ceiling)",
+    "chow": "Chow, Cioffi and Bingham",
+    "fischer-huber": "Fischer and Huber",
 }
 
 _DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)))
