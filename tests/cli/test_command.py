@@ -97,7 +97,6 @@ def test_a_files_text_stays_text(run, tmp_path):
         ("--budget -1", "budget must not be negative"),
         ("--budget nan", "NaN"),
         ("--budget much", "--budget"),
-        ("--budget 1 --bits 2", "not both"),
         ("--bits 2 --method uniform", "optimal method"),
         ("--source-power 1 --relay-power 1", "not both"),
         ("--source-power 1 --limit total", "--source-power does not go"),

@@ -23,4 +23,8 @@ from pairload.version import __version__
 )
 @click.version_option(__version__, prog_name="pairload")
 def main() -> None:
-    """Provably optimal subcarrier pairing, bit loading and power for two-hop OFDM relays."""
+    """Provably optimal bit loading and power for OFDM: on one hop, or through a relay.
+
+    Through a relay it also pairs the two hops' subcarriers. For one hop, such as a DSL, power-line
+    or optical link, give --relay none.
+    """

@@ -8,7 +8,7 @@ from typing import Any
 import click
 import numpy as np
 
-from pairload.cli import reading
+from pairload.cli import options, reading, sections
 from pairload.cli.shell import tell
 from pairload.files import access, choosing, doubts, roles, selecting
 from pairload.files.cells import DecimalMark
@@ -20,13 +20,17 @@ from pairload.model.responses import gains
 from pairload.report import terminal
 
 _MEAN_SNR_DB = 20
+_HELP = f"""Show what a file holds, how each part would be read, and a command to try.
+
+FILE is {options.FORMATS}.
+"""
 
 
-@click.command()
+@click.command(cls=sections.Command, help=_HELP)
 @click.argument("file")
 @reading.decimal
 def inspect(file: str, decimal: DecimalMark | None) -> None:
-    """Show what a file holds, how each part would be read, and a command to try."""
+    """List the file's series, and say how to solve it."""
     with access.naming(file):
         found = read_series(file, decimal)
     hops, is_named = _likely_hops(found)

@@ -5,12 +5,17 @@ from typing import Any, TypeVar
 
 import click
 
-from pairload.api.running import DEFAULT_TIME_LIMIT
-from pairload.cli import reading
+from pairload.api.running import DEFAULT_TIME_LIMIT, FRACTIONAL_TOLERANCE
+from pairload.cli import reading, sections
 from pairload.model import by_name
-from pairload.model.modes import DEFAULT_BER, PRESETS
+from pairload.model.modes import DEFAULT_BER, DEFAULT_MCS_GAP_DB, PRESETS
 
 Command = TypeVar("Command", bound=Callable[..., Any])
+
+FORMATS = (
+    "a text table such as CSV, or an .xlsx, .npy, .npz, JSON, JSON Lines, MATLAB, Octave, HDF5 or "
+    "Touchstone file"
+)
 
 
 def together(*options: Callable[[Any], Any]) -> Callable[[Command], Command]:
@@ -28,84 +33,118 @@ def _choice(*choices: str) -> "click.Choice[str]":
     return click.Choice(choices, case_sensitive=False)
 
 
-problem = together(
-    *reading.FILES,
-    click.option(
+def _node_budgets(hidden: bool) -> Callable[[Any], Any]:
+    common = {"type": float, "metavar": "P", "hidden": hidden}
+    return together(
+        sections.question(
+            "--source-budget", help="The source's own budget, in place of --budget.", **common
+        ),
+        sections.question("--relay-budget", help="The relay's, which goes with it.", **common),
+    )
+
+
+budget = sections.question(
+    "--budget",
+    type=float,
+    metavar="P",
+    help="The total power, linear.  [default: 1 for each subcarrier of a budgeted node]",
+)
+two_budgets = _node_budgets(hidden=False)
+#: For a command that takes one budget at most, so that it can say why these do not apply.
+refused_budgets = _node_budgets(hidden=True)
+
+link = together(
+    sections.link(
         "--relay",
         type=_choice(*by_name.RELAYS),
         default="af",
         show_default=True,
         help="Amplify-and-forward, decode-and-forward, or one hop with no relay.",
     ),
-    click.option(
+    sections.link(
         "--limit",
         type=_choice(*by_name.LIMITS),
-        help="Whose power the budget limits.  [default: relay, or source with --relay-power]",
+        help="Whose power the budget limits. In solve and compare, each gives each node its own.  "
+        "[default: relay, or source with --relay-power]",
     ),
-    click.option(
+    sections.link(
         "--source-power",
         metavar="X",
         help="The source's fixed power per subcarrier: a number or a column.  [default: 1]",
     ),
-    click.option(
+    sections.link(
         "--relay-power", metavar="X", help="The same for the relay, under --limit source."
     ),
-    click.option(
+    sections.link(
         "--source-cap",
         "--cap",
         metavar="X",
         help="The most that the source may send on a subcarrier: a number or a column.",
     ),
-    click.option("--relay-cap", metavar="X", help="The same for the relay."),
-    click.option(
+    sections.link("--relay-cap", metavar="X", help="The same for the relay."),
+)
+modes = together(
+    sections.modes(
         "--modes",
         metavar="NAME|FILE",
         default="qam",
         show_default=True,
         help=f"qam, shannon, half-duplex, a preset ({', '.join(PRESETS)}), "
-        "or a table with the columns bits and snr_db.",
+        f"coded schemes ({', '.join(by_name.MCS_NAMES)}), "
+        "or a table with the columns bits, snr_db and perhaps mcs.",
     ),
-    click.option(
+    sections.modes(
         "--max-bits",
         type=int,
         metavar="M",
         help="The most bits on a subcarrier.  "
         f"[default: {by_name.DEFAULT_MAX_BITS}, or a preset's or table's own]",
     ),
-    click.option(
+    sections.modes(
         "--ber",
         type=float,
         metavar="X",
         help=f"The bit error rate of qam or a preset.  [default: {DEFAULT_BER:g}]",
     ),
-    click.option(
+    sections.modes(
         "--gap-db",
         type=float,
         metavar="X",
-        help="The SNR gap of shannon or half-duplex.  [default: 0]",
+        help="The SNR gap of shannon, half-duplex or mcs:NAME.  "
+        f"[default: 0, or {DEFAULT_MCS_GAP_DB:g} for mcs:NAME]",
     ),
-    *reading.OPTIONS,
+    sections.modes(
+        "--margin-db", type=float, metavar="X", help="Raise every threshold by a target margin."
+    ),
 )
-budget = click.option(
-    "--budget",
-    type=float,
-    metavar="P",
-    help="The total power, linear.  [default: 1 for each subcarrier of a budgeted node]",
-)
-time_limit = click.option(
-    "--time-limit",
-    type=float,
-    default=DEFAULT_TIME_LIMIT,
-    show_default=True,
-    metavar="S",
-    help="Seconds to spend on proving what the dual bound leaves open.",
+channels = together(*reading.FILES, *reading.OPTIONS)
+#: The names of these options, which are also keywords of the solving functions.
+EFFORT = ("time_limit", "tolerance")
+effort = together(
+    sections.effort(
+        "--time-limit",
+        type=float,
+        default=DEFAULT_TIME_LIMIT,
+        show_default=True,
+        metavar="S",
+        help="Seconds to spend on proving what the dual bound leaves open.",
+    ),
+    sections.effort(
+        "--tolerance",
+        type=float,
+        metavar="X",
+        help="Stop once the answer is within this share of its bound.  "
+        f"[default: 0, or {FRACTIONAL_TOLERANCE:g} for fractional modes]",
+    ),
 )
 output = together(
-    click.option("--json", "as_json", is_flag=True, help="Print one JSON object and nothing else."),
-    click.option("--out", metavar="FILE", help="Write the result, as .json or .csv."),
-    click.option("--plot", metavar="FILE", help="Draw the result, as .png, .pdf or .svg."),
+    sections.output(
+        "--json", "as_json", is_flag=True, help="Print one JSON object and nothing else."
+    ),
+    sections.output("--out", metavar="FILE", help="Write the result, as .json or .csv."),
+    sections.output("--plot", metavar="FILE", help="Draw the result, as .png, .pdf or .svg."),
 )
-folder = click.option("--out", required=True, metavar="DIR", help="The folder for the results.")
-workers = click.option(
+folder = sections.output("--out", required=True, metavar="DIR", help="The folder for the results.")
+workers = sections.effort(
     "--workers", type=int, metavar="N", help="Local threads.  [default: one a core]"
 )

@@ -8,10 +8,12 @@ from typing import Any
 import click
 import numpy as np
 
+from pairload.cli import sections
 from pairload.files import doubts
 from pairload.files.channels import DEFAULT_MAX_SNR_DB, Channels, read_channels
 from pairload.model.allocation import Allocation, Status
 from pairload.model.arrays import Floats
+from pairload.model.budgets import Budgets, by_node
 from pairload.model.errors import DoubtfulInputWarning
 from pairload.model.responses import UNITS
 
@@ -23,65 +25,65 @@ def _number_or_name(text: str) -> float | str:
         return text
 
 
-decimal = click.option(
+decimal = sections.values(
     "--decimal",
     type=click.Choice(("point", "comma"), case_sensitive=False),
     help="The decimal mark, for a file that could have either.",
 )
 FILES = (click.argument("file"), click.argument("file2", required=False))
 OPTIONS = (
-    click.option(
+    sections.hops(
         "--hop1",
         metavar="WHAT",
         help="The first hop: a heading, a column's number from 1, a variable, "
         "or a slice such as 'H[0,:,2]'.",
     ),
-    click.option("--hop2", metavar="WHAT", help="The same for the second hop."),
-    click.option(
+    sections.hops("--hop2", metavar="WHAT", help="The same for the second hop."),
+    sections.hops(
         "--direct",
         metavar="WHAT",
         help="The same for the link from source to destination, on the first hop's subcarriers.",
     ),
-    click.option(
+    sections.values(
         "--unit",
         type=click.Choice(UNITS, case_sensitive=False),
         help="The unit of real values whose heading states none. linear is a power ratio.",
     ),
-    click.option(
+    sections.values(
         "--scale",
         type=float,
         default=1.0,
         metavar="X",
         help="For coded values: each is value * scale + offset, in its unit.",
     ),
-    click.option("--offset", type=float, default=0.0, metavar="X", help="See --scale."),
-    click.option(
+    sections.values("--offset", type=float, default=0.0, metavar="X", help="See --scale."),
+    sections.values(
         "--null",
         type=float,
         multiple=True,
         metavar="VALUE",
         help="A raw value that marks a null subcarrier; may be repeated.",
     ),
-    click.option(
+    sections.values(
         "--fft",
         type=int,
         metavar="N",
         help="The values are an impulse response; take N subcarriers from it.",
     ),
-    click.option(
+    sections.values(
         "--noise",
         type=_number_or_name,
         metavar="WHAT",
         help="Divide the gains by a linear noise power, or by a column, "
         "which is in dB if its heading says so.",
     ),
-    click.option(
+    sections.values(
         "--mean-snr-db",
         type=float,
         metavar="X",
         help="Scale each hop to this mean gain over noise.",
     ),
-    click.option(
+    sections.values(
         "--max-snr-db",
         type=float,
         default=DEFAULT_MAX_SNR_DB,
@@ -89,7 +91,7 @@ OPTIONS = (
         metavar="X",
         help="Warn of a gain over noise above this.",
     ),
-    click.option("--exclude", metavar="LIST", help="Subcarriers to null, such as 0-5,128."),
+    sections.hops("--exclude", metavar="LIST", help="Subcarriers to null, such as 0-5,128."),
     decimal,
 )
 _ARGUMENTS = (
@@ -125,11 +127,13 @@ def facts(given: Mapping[str, Any], channels: Channels) -> dict[str, str]:
 
 def doubt_empty_link(given: Mapping[str, Any], channels: Channels, best: Allocation) -> None:
     """Warn if a budget bought no bits from gains that may lack a noise reference."""
-    is_empty = best.budget and best.total_bits == 0 and best.status == Status.OPTIMAL
+    has_power = best.budget is not None and by_node(best.budget).all()
+    is_empty = has_power and best.total_bits == 0 and best.status == Status.OPTIMAL
     is_told = given["noise"] is not None or given["mean_snr_db"] is not None
     is_warned = any(map(doubts.is_below_noise, channels))  # by the reader
     if is_empty and not (is_told or is_warned):
-        message = f"the link carries nothing; raise --budget, {doubts.SET_THE_LEVEL}"
+        budget = "the budgets" if isinstance(best.budget, Budgets) else "--budget"
+        message = f"the link carries nothing; raise {budget}, {doubts.SET_THE_LEVEL}"
         warnings.warn(message, DoubtfulInputWarning, stacklevel=2)
 
 

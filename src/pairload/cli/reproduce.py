@@ -2,21 +2,21 @@
 
 import click
 
-from pairload.cli import options
+from pairload.cli import options, sections
 from pairload.cli.shell import progress_bar, tell
 from pairload.report import terminal
 from pairload.study import paper
 
 
-@click.command()
+@click.command(cls=sections.Command)
 @options.folder
-@click.option(
+@sections.study(
     "--trials",
     type=int,
     metavar="N",
     help="Channels for each point of figures 3 and 4, in place of their studies' own number.",
 )
-@click.option("--seed", type=int, metavar="N", help="The same for their seed.")
+@sections.study("--seed", type=int, metavar="N", help="The same for their seed.")
 @options.workers
 def reproduce(out: str, trials: int | None, seed: int | None, workers: int | None) -> None:
     """Draw the four figures of the paper, and write its curves.

@@ -5,80 +5,96 @@ from typing import Any
 import click
 import numpy as np
 
-from pairload.api.methods import METHODS
+from pairload.api.margins import max_margin
+from pairload.api.methods import MARGIN_METHODS, METHODS
 from pairload.api.solving import max_rate, min_power
-from pairload.cli import options, reading
+from pairload.cli import options, outcome, reading, sections
+from pairload.cli.limit import PAYERS, has_two_budgets
+from pairload.cli.link import read_link
+from pairload.cli.modes import read_modes, refuse_target_margin
 from pairload.cli.output import Output
-from pairload.cli.problem import read_problem
 from pairload.files import results, sheets
-from pairload.model.allocation import Allocation, Status
+from pairload.model.allocation import Allocation
 from pairload.model.errors import InputError
 from pairload.report import terminal
 from pairload.report.allocation import plot_allocation
 
+_LOADERS = MARGIN_METHODS[1:]
+_HELP = f"""Find the best pairing, bits and power for a channel.
 
-@click.command()
+With a budget it finds the most bits, with --bits the least power, and with both the most margin.
+
+FILE holds both hops' gains, or the first if FILE2 holds the second; one hop alone takes --relay
+none. It is {options.FORMATS}.
+"""
+
+
+@click.command(cls=sections.Command, help=_HELP)
 @options.budget
-@click.option(
-    "--bits", type=int, metavar="B", help="Find the least power for this many bits instead."
+@options.two_budgets
+@sections.question(
+    "--bits",
+    type=float,
+    metavar="B",
+    help="Carry this many bits: with the least power, or with the most margin if a budget or "
+    "--limit each is given too.",
 )
-@click.option(
+@sections.question(
     "--method",
-    type=click.Choice(METHODS),
+    type=click.Choice((*METHODS, *_LOADERS)),
     metavar="NAME",
     default="optimal",
     show_default=True,
-    help=f"One of {', '.join(METHODS)}.",
+    help=f"One of {', '.join(METHODS)}; for a margin on one hop, {' or '.join(_LOADERS)}.",
 )
-@options.problem
-@options.time_limit
+@options.link
+@options.modes
+@options.channels
+@options.effort
 @options.output
-def solve(
-    budget: float | None, bits: int | None, method: str, time_limit: float, **given: Any
-) -> None:
-    """Find the best pairing, bits and power for a channel.
-
-    FILE holds both hops' gains, or the first if FILE2 holds the second: a text table, .xlsx, .npy,
-    .npz, .json, .mat or Touchstone file.
-    """
-    if bits is not None and budget is not None:
-        raise InputError("--budget and --bits must not both be given: each is found from the other")
-    if bits is not None and method != "optimal":
+def solve(bits: float | None, method: str, **given: Any) -> None:
+    """Answer whichever question the budget and the bits ask."""
+    asks_margin = bits is not None and (given["budget"] is not None or has_two_budgets(given))
+    if asks_margin:
+        refuse_target_margin(given)
+    elif method in _LOADERS:
+        raise InputError(f"--method {method} finds a margin, so it needs --bits and --budget")
+    elif bits is not None and method != "optimal":
         raise InputError(f"--bits needs the optimal method, but --method is {method}")
-    problem = read_problem(given)
-    output, link, modes = Output.checked(given, problem.inputs), problem.link, problem.modes
+    table, setup = read_modes(given), read_link(given)
+    output, link, modes = Output.checked(given, setup.files + table.files), setup.link, table.modes
+    budget, effort = setup.budget(given), {name: given[name] for name in options.EFFORT}
+
     if bits is None:
-        budget, words = problem.budget(budget)
-        best, goal = (
-            max_rate(link, modes, budget, method=method, time_limit=time_limit),
-            {"Budget": words},
-        )
-        reading.doubt_empty_link(given, problem.channels, best)
+        best = max_rate(link, modes, budget.value, method=method, **effort)
+        goal = {"Budget": budget.words}
+        reading.doubt_empty_link(given, setup.channels, best)
+    elif asks_margin:
+        best = max_margin(link, modes, bits, budget.value, method=method, **effort)
+        goal = {"Budget": budget.words, "Target": f"{bits:.12g} bits, with the most margin"}
     else:
-        best = min_power(link, modes, bits, time_limit=time_limit)
-        goal = {"Target": f"{bits} bits, with the least power for {problem.payer}"}
-    paths = sheets.path_columns(best, problem.channels.labels)
+        best = min_power(link, modes, bits, **effort)
+        goal = {"Target": f"{bits:.12g} bits, with the least power for {PAYERS[setup.limit]}"}
+    if method != "optimal":
+        goal["Method"] = method
+    paths = sheets.path_columns(best, setup.channels.labels)
 
     def summary() -> None:
-        terminal.print_facts(problem.facts | goal)
+        terminal.print_facts(setup.facts | table.facts | goal)
         click.echo()
-        totals = {"Total bits": str(best.total_bits), "Power used": f"{best.total_power:.6g}"}
-        terminal.print_facts(totals | {"Status": _status(best)})
-        carried, counts = np.unique(best.bits, return_counts=True)
-        terminal.print_table({"bits": carried.tolist(), "subcarriers": counts.tolist()})
+        terminal.print_facts(outcome.facts(best, modes, setup.channels.direct, given["tolerance"]))
+        terminal.print_table(_modes_in_use(best))
         terminal.print_table(paths, "--out FILE.csv writes them all")
 
     output.deliver(
         lambda: results.result_json(link, modes, best),
         paths,
-        lambda: plot_allocation(link, best, title=problem.title),
+        lambda: plot_allocation(link, best, title=setup.title),
         summary,
     )
 
 
-def _status(best: Allocation) -> str:
-    if best.status == Status.OPTIMAL:
-        return "optimal (proven)"
-    if best.budget is None:
-        return f"feasible (not proven best; at least {best.bound:.9g} is needed)"
-    return f"feasible (not proven best; at most {best.bound} bits are possible)"
+def _modes_in_use(best: Allocation) -> dict[str, list[Any]]:
+    carried, first, counts = np.unique(best.bits, return_index=True, return_counts=True)
+    index = {} if best.mcs is None else {"mcs": best.mcs[first].tolist()}
+    return {"bits": carried.tolist(), **index, "subcarriers": counts.tolist()}

@@ -7,17 +7,17 @@ from pathlib import Path
 
 import click
 
-from pairload.cli import options
+from pairload.cli import options, sections
 from pairload.cli.shell import progress_bar, tell
 from pairload.report import terminal
 from pairload.study import folder, sweeping
 
 
-@click.command()
+@click.command(cls=sections.Command)
 @click.argument("study", metavar="STUDY.toml")
 @options.folder
 @options.workers
-@click.option("--scheduler", metavar="ADDRESS", help="Run on the Dask cluster at this address.")
+@sections.effort("--scheduler", metavar="ADDRESS", help="Run on the Dask cluster at this address.")
 def sweep(study: str, out: str, workers: int | None, scheduler: str | None) -> None:
     """Run a Monte Carlo study over a grid of settings.
 

@@ -1,60 +1,55 @@
 """``pairload waterfill``."""
 
-from typing import Any, cast
+from typing import Any
 
 import click
 
 from pairload.api import waterfilling
-from pairload.cli import options
+from pairload.cli import options, sections
+from pairload.cli.limit import one_budget, refuse_two_budgets
+from pairload.cli.link import read_link
 from pairload.cli.output import Output
-from pairload.cli.problem import read_problem
 from pairload.files import results, sheets
-from pairload.model.allocation import Allocation
 from pairload.report import terminal
 from pairload.report.allocation import plot_allocation
 
-# Continuous rates need no mode table, so these options of a problem are fixed and not offered.
-_UNUSED = {"modes": "shannon", "max_bits": None, "ber": None, "gap_db": None}
 
-
-@click.command()
+@click.command(cls=sections.Command)
 @options.budget
-@click.option(
+@options.refused_budgets
+@sections.question(
     "--gap-db", "gap", default=0.0, show_default=True, metavar="X", help="The SNR gap to capacity."
 )
-@click.option("--half-duplex", is_flag=True, help="Halve the bits, since the hops take turns.")
-@options.problem
+@sections.question("--half-duplex", is_flag=True, help="Halve the bits, since the hops take turns.")
+@options.link
+@options.channels
 @options.output
-def waterfill(budget: float | None, gap: float, half_duplex: bool, **given: Any) -> None:
+def waterfill(gap: float, half_duplex: bool, **given: Any) -> None:
     """Find the best pairing and power for continuous rates.
 
     A path carries log2(1 + SNR/gap) bits. The files are as for solve.
     """
-    problem = read_problem(given | _UNUSED)
-    output, link = Output.checked(given, problem.inputs), problem.link
-    budget, words = problem.budget(budget)
+    refuse_two_budgets(given, "water-filling has one water level")
+    setup = read_link(given)
+    output, link = Output.checked(given, setup.files), setup.link
+    budget, words = one_budget(given, setup.limit, setup.widths)
     best = waterfilling.waterfill(link, budget, gap_db=gap, half_duplex=half_duplex)
-    paths = sheets.path_columns(cast(Allocation, best), problem.channels.labels)
+    paths = sheets.path_columns(best, setup.channels.labels)
 
     def json() -> str:
-        entry = results.problem_entry(link, problem.modes)
-        del entry["modes"]
+        entry = results.problem_entry(link, None)
         asked = {"budget": budget, "gap_db": gap, "half_duplex": half_duplex}
         return results.to_json(vars(best) | asked | {"problem": entry})
 
     def summary() -> None:
-        facts = {name: fact for name, fact in problem.facts.items() if name != "Modes"}
         rate = f"{'half of ' * half_duplex}log2(1 + SNR/gap), with a gap of {gap:g} dB"
-        terminal.print_facts(facts | {"Rate": rate, "Budget": words})
+        terminal.print_facts(setup.facts | {"Rate": rate, "Budget": words})
         click.echo()
         totals = {"Total bits": f"{best.total_bits:.8g}", "Power used": f"{best.total_power:.6g}"}
         terminal.print_facts(totals | {"Status": _status(best)})
         terminal.print_table(paths, "--out FILE.csv writes them all")
 
-    output.deliver(json, paths, lambda: plot_allocation(link, best, title=problem.title), summary)
-
-
-waterfill.params = [option for option in waterfill.params if option.name not in _UNUSED]
+    output.deliver(json, paths, lambda: plot_allocation(link, best, title=setup.title), summary)
 
 
 def _status(best: waterfilling.Waterfilling) -> str:

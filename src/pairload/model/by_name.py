@@ -4,27 +4,31 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from pairload.model import checks
+from pairload.model import checks, mcs
 from pairload.model.errors import InputError
 from pairload.model.links import AmplifyForward, DecodeForward, Link, SingleHop
-from pairload.model.modes import DEFAULT_BER, PRESETS, Modes
+from pairload.model.modes import DEFAULT_BER, DEFAULT_MCS_GAP_DB, PRESETS, Modes
 
 RELAYS = ("af", "df", "none")
-LIMITS = ("relay", "source", "total")
-MODE_NAMES = ("qam", "shannon", "half-duplex", *PRESETS)
+LIMITS = ("relay", "source", "total", "each")
+#: Under these limits, the other node's power is fixed.
+FIXED_POWERS = {"relay": "source_power", "source": "relay_power"}
+MCS_PREFIX = "mcs:"
+MCS_NAMES = tuple(MCS_PREFIX + table for table in mcs.TABLES)
+MODE_NAMES = ("qam", "shannon", "half-duplex", *PRESETS, *MCS_NAMES)
 DEFAULT_MAX_BITS = 10
 
 
 def named_link(
-    relay: str, limit: str, hop1: ArrayLike, hop2: ArrayLike | None, **powers: Any
+    relay: str, limit: str, hop1: ArrayLike, hop2: ArrayLike | None, **keywords: Any
 ) -> Link:
-    """``powers`` are the link's own keywords. A node outside the budget sends 1 unless told."""
+    """``keywords`` are the link's own. A node outside the budget sends 1 unless told."""
     if relay == "none" or hop2 is None:
-        return SingleHop(hop1, cap=powers.get("source_cap"))
-    fixed = {"relay": "source_power", "source": "relay_power"}.get(limit)
-    if fixed and powers.get(fixed) is None:
-        powers[fixed] = 1.0
-    return (AmplifyForward if relay == "af" else DecodeForward)(hop1, hop2, **powers)
+        return SingleHop(hop1, cap=keywords.get("source_cap"))
+    fixed = FIXED_POWERS.get(limit)
+    if fixed and keywords.get(fixed) is None:
+        keywords[fixed] = 1.0
+    return (AmplifyForward if relay == "af" else DecodeForward)(hop1, hop2, **keywords)
 
 
 def budgeted_subcarriers(relay: str, limit: str, widths: tuple[int, ...]) -> int:
@@ -36,13 +40,21 @@ def budgeted_subcarriers(relay: str, limit: str, widths: tuple[int, ...]) -> int
 
 def uses_gap(name: str) -> bool:
     """Whether the named modes take ``gap_db``; the others take ``ber``."""
-    return name in ("shannon", "half-duplex")
+    return name in ("shannon", "half-duplex", *MCS_NAMES)
+
+
+def default_gap_db(name: str) -> float:
+    """The gap of the named modes, unless one is given."""
+    return DEFAULT_MCS_GAP_DB if name in MCS_NAMES else 0.0
 
 
 def named_modes(
-    name: str, *, max_bits: int | None = None, ber: float = DEFAULT_BER, gap_db: float = 0.0
+    name: str, *, max_bits: int | None = None, ber: float = DEFAULT_BER, gap_db: float | None = None
 ) -> Modes:
     """One of ``MODE_NAMES``."""
+    gap_db = default_gap_db(name) if gap_db is None else gap_db
+    if name in MCS_NAMES:
+        return up_to(Modes.mcs(name.removeprefix(MCS_PREFIX), gap_db=gap_db), max_bits)
     if name in PRESETS:
         return up_to(Modes.preset(name, ber=ber), max_bits)
     most = DEFAULT_MAX_BITS if max_bits is None else checks.count("max_bits", max_bits)
@@ -57,6 +69,6 @@ def up_to(modes: Modes, max_bits: int | None) -> Modes:
         return modes
     kept = modes.bits <= max_bits
     if not kept.any():
-        raise InputError(f"max_bits must be at least {modes.bits[0]} here, but it is {max_bits}")
+        raise InputError(f"max_bits must be at least {modes.bits[0]:g} here, but it is {max_bits}")
     index = None if modes.mcs_index is None else modes.mcs_index[kept]
     return Modes(modes.bits[kept], modes.snr_db[kept], mcs_index=index)
