@@ -21,6 +21,12 @@ import pairload as pl
         ({"trials": 0}, "trials"),
         ({"seed": -1}, "seed"),
         ({"format": 2}, "format must be 1"),
+        ({"modes": "mcs:wifi"}, "did you mean 'mcs:wifi6'"),
+        ({"direct_snr_db": 0, "relay": "none"}, "direct_snr_db does not go"),
+        ({"limit": "each", "methods": "subgradient"}, "takes one budget"),
+        ({"limit": "each", "methods": "waterfill", "modes": "shannon"}, "takes one budget"),
+        ({"methods": "waterfill", "modes": ["shannon", "qam"]}, "Shannon's with a gap"),
+        ({"methods": "waterfill", "modes": "shannon", "direct_snr_db": 0}, "no direct link"),
     ],
 )
 def test_a_bad_study_is_refused_before_any_folder_is_made(tmp_path, study, message):

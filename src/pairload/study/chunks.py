@@ -9,19 +9,23 @@ from bisect import bisect_right
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import accumulate
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
-import numpy as np
+from numpy.typing import NDArray
 
+from pairload.api.comparing import ceiling
+from pairload.api.methods import WATERFILL
 from pairload.api.solving import max_rate
-from pairload.model import by_name
 from pairload.model.allocation import Status
+from pairload.model.arrays import Bools, Floats
 from pairload.study.settings import Point, Study
 
 _SUBCARRIERS, _MOST_TRIALS = 2**15, 1000  # in a chunk; part of the folder's format
 
+#: A sum with no rounding: an integer for whole bits, and else a fraction.
+Exact: TypeAlias = int | Fraction
 #: For each method, sums over the trials: of bits, their squares, power, and proven optima.
-Sums: TypeAlias = dict[str, tuple[int, int, float, int]]
+Sums: TypeAlias = dict[str, tuple[Exact, Exact, float, int]]
 
 
 class Chunk(NamedTuple):
@@ -56,23 +60,24 @@ class Plan:
 
 def run_chunk(chunk: Chunk) -> Sums:
     """Draw the channels once, and solve them with each method."""
-    point, width = chunk.point, chunk.point.subcarriers
-    hop1, hop2 = (
-        point.gains(
-            hop, chunk.trials, np.random.default_rng([chunk.seed, width, chunk.number, hop])
-        )
-        for hop in (1, 2)
-    )
-    link, modes = by_name.named_link(point.relay, point.limit, hop1, hop2), point.mode_table()
-    budget = point.budget * by_name.budgeted_subcarriers(point.relay, point.limit, (width, width))
-    sums = {}
+    point = chunk.point
+    link = point.link(chunk.trials, [chunk.seed, point.subcarriers, chunk.number])
+    modes, budget, sums = point.mode_table(), point.whole_budget(), {}
     for method in chunk.methods:
-        answers = max_rate(
-            link, modes, budget, method=method, time_limit=chunk.time_limit, workers=1
-        )
-        bits, proven = answers.total_bits.tolist(), int((answers.status == Status.OPTIMAL).sum())
-        sums[method] = sum(bits), sum(b * b for b in bits), math.fsum(answers.total_power), proven
+        if method == WATERFILL:
+            top = ceiling(link, modes, budget)
+            sums[method] = _summed(top.bound, top.total_power, top.total_bits == top.bound)
+        else:
+            own = max_rate(
+                link, modes, budget, method=method, time_limit=chunk.time_limit, workers=1
+            )
+            sums[method] = _summed(own.total_bits, own.total_power, own.status == Status.OPTIMAL)
     return sums
+
+
+def _summed(bits: NDArray[Any], power: Floats, proven: Bools) -> tuple[Exact, Exact, float, int]:
+    exact = bits.tolist() if bits.dtype.kind == "i" else list(map(Fraction, bits.tolist()))
+    return sum(exact), sum(b * b for b in exact), math.fsum(power), int(proven.sum())
 
 
 @dataclass
@@ -80,12 +85,12 @@ class Tally:
     """One method's running sums at one point."""
 
     trials: int = 0
-    bits: int = 0
-    squares: int = 0
+    bits: Exact = 0
+    squares: Exact = 0
     power: Fraction = Fraction(0)
     proven: int = 0
 
-    def add(self, trials: int, bits: int, squares: int, power: float, proven: int) -> None:
+    def add(self, trials: int, bits: Exact, squares: Exact, power: float, proven: int) -> None:
         """Count a chunk in."""
         self.trials += trials
         self.bits += bits
@@ -99,7 +104,7 @@ class Tally:
         variance = (n * self.squares - self.bits**2) / (n * n * (n - 1)) if n > 1 else math.nan
         return {
             "trials": n,
-            "bits_per_subcarrier": self.bits / (n * subcarriers),
+            "bits_per_subcarrier": float(self.bits / (n * subcarriers)),
             "std_error": math.sqrt(variance) / subcarriers,
             "power_per_subcarrier": float(self.power / (n * subcarriers)),
             "proven": self.proven,

@@ -4,6 +4,7 @@ import json
 import uuid
 from contextlib import suppress
 from dataclasses import asdict, fields
+from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
@@ -50,13 +51,16 @@ class Folder:
         try:
             saved = json.loads(self._file(chunk).read_bytes())
             rows = ((method, *saved[method]) for method in chunk.methods)
-            return {method: (int(a), int(b), float(c), int(d)) for method, a, b, c, d in rows}
-        except (OSError, ValueError, KeyError, TypeError, OverflowError):
+            return {
+                method: (Fraction(bits), Fraction(squares), float(power), int(proven))
+                for method, bits, squares, power, proven in rows
+            }
+        except (OSError, ValueError, KeyError, TypeError, ArithmeticError):
             return None
 
     def store(self, chunk: Chunk, sums: Sums) -> None:
-        """Save a finished chunk."""
-        access.write_atomically(self._file(chunk), json.dumps(sums))
+        """Save a finished chunk. A fraction is written as text, such as ``"41/2"``."""
+        access.write_atomically(self._file(chunk), json.dumps(sums, default=str))
 
     def _file(self, chunk: Chunk) -> Path:
         return self.path / CHUNKS / f"{chunk.place}-{chunk.number}.json"

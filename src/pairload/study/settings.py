@@ -13,13 +13,16 @@ from typing import Any
 
 import numpy as np
 
-from pairload.api.methods import METHODS
+from pairload.api.comparing import ceiling
+from pairload.api.methods import METHODS, WATERFILL
 from pairload.api.running import DEFAULT_TIME_LIMIT
 from pairload.files import access, text
 from pairload.files.access import PathLike
 from pairload.model import by_name, checks, limits
 from pairload.model.arrays import Floats
+from pairload.model.budgets import Budgets
 from pairload.model.errors import InputError
+from pairload.model.links import Link
 from pairload.model.modes import DEFAULT_BER, Modes
 from pairload.study.channels import TDL_PROFILES, rayleigh_gains, tdl_gains
 
@@ -31,7 +34,7 @@ _CHOICES = {
     "relay": by_name.RELAYS,
     "limit": by_name.LIMITS,
     "channel": ("rayleigh", *TDL_PROFILES),
-    "methods": METHODS,
+    "methods": (*METHODS, WATERFILL),
 }
 _OTHER_NAMES = {"n": "subcarriers", "link": "relay", "snr": "snr2_db", "snr_db": "snr2_db"}
 
@@ -43,6 +46,7 @@ class Point:
     subcarriers: int = 16
     snr1_db: float = 10.0
     snr2_db: float = 10.0
+    direct_snr_db: float | None = None
     channel: str = "rayleigh"
     taps: Any = 4  # a count, a share such as "N/4", or {"powers": [...]}
     delay_spread: float | None = None
@@ -53,12 +57,31 @@ class Point:
     modes: Any = "qam"  # a name, or {"bits": [...]} with or without "snr_db"
     max_bits: int | None = None
     ber: float = DEFAULT_BER
-    gap_db: float = 0.0
+    gap_db: float | None = 0.0  # None for the default of each point's modes
 
-    def gains(self, hop: int, trials: int, rng: np.random.Generator) -> Floats:
-        """Draw one hop, ``[trial, subcarrier]``."""
-        common: dict[str, Any] = {"trials": trials, "seed": rng}
-        common["snr_db"] = self.snr1_db if hop == 1 else self.snr2_db
+    def link(self, trials: int, seed: list[int]) -> Link:
+        """Draw a batch. Each hop has its own stream, so a direct link changes neither hop."""
+        hop1 = self._gains(self.snr1_db, trials, [*seed, 1])
+        hop2 = self._gains(self.snr2_db, trials, [*seed, 2])
+        snr_db = self.direct_snr_db
+        direct = None if snr_db is None else self._gains(snr_db, trials, [*seed, 3])
+        return by_name.named_link(self.relay, self.limit, hop1, hop2, direct=direct)
+
+    @property
+    def has_two_budgets(self) -> bool:
+        """One hop has only the source's budget, whatever the limit."""
+        return self.limit == "each" and self.relay != "none"
+
+    def whole_budget(self) -> float | Budgets:
+        """The budget of one trial, over all its subcarriers."""
+        width = self.subcarriers
+        if self.has_two_budgets:
+            return Budgets(source=self.budget * width, relay=self.budget * width)
+        return self.budget * by_name.budgeted_subcarriers(self.relay, self.limit, (width, width))
+
+    def _gains(self, snr_db: float, trials: int, seed: list[int]) -> Floats:
+        rng = np.random.default_rng(seed)
+        common: dict[str, Any] = {"snr_db": snr_db, "trials": trials, "seed": rng}
         if self.channel == "rayleigh":
             return rayleigh_gains(self.subcarriers, taps=self._taps(), **common)
         if self.delay_spread is None or self.spacing is None:
@@ -150,6 +173,8 @@ def _checked(given: dict[str, Any]) -> Study:
         name: _axis(name, given[name]) if given.get(name) is not None else [default]
         for name, default in defaults.items()
     }
+    if given.get("gap_db") is None and any(name in by_name.MCS_NAMES for name in grid["modes"]):
+        grid["gap_db"] = [None]
     limits.require_at_most(math.prod(map(len, grid.values())), _MOST_POINTS, "the size of the grid")
     if "\N{REPLACEMENT CHARACTER}" in str(given.get("title", "")):
         raise InputError("title has letters in an unknown encoding; save the file as UTF-8")
@@ -170,10 +195,20 @@ def _checked(given: dict[str, Any]) -> Study:
         raise InputError(
             'delay_spread and spacing are for a TDL channel, such as channel = "TDL-A"'
         )
-    for point in study.points:  # so that a bad value shows before any work is done
-        point.mode_table()
-        point.gains(1, 1, np.random.default_rng(0))
+    for point in study.points:
+        _require_solvable(point, study.methods)
     return study
+
+
+def _require_solvable(point: Point, methods: list[str]) -> None:
+    """Try one draw, so that a bad value shows before any work is done."""
+    if point.relay == "none" and point.direct_snr_db is not None:
+        raise InputError('direct_snr_db does not go with relay = "none", whose hop has snr1_db')
+    if point.has_two_budgets and (unfit := {"subgradient", WATERFILL}.intersection(methods)):
+        raise InputError(f'the method {min(unfit)} takes one budget, but limit = "each" gives two')
+    modes, link = point.mode_table(), point.link(1, [0])
+    if WATERFILL in methods:
+        ceiling(link, modes, point.whole_budget())
 
 
 def _axis(name: str, given: Any) -> list[Any]:

@@ -157,6 +157,7 @@ class _Totals:
             *_ALWAYS_LISTED,
             *study.varied,
             *(["taps"] * ("rayleigh" in study.grid["channel"])),
+            *(["direct_snr_db"] * (study.grid["direct_snr_db"] != [None])),
         }
         return [
             {name: _cell(point, name) for name in study.grid if name in shown}
