@@ -27,7 +27,7 @@ METHOD_NAMES = {
     "fischer-huber": "Fischer and Huber",
 }
 
-_DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)))
+_DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)), (0, (9, 3)))
 _MARKS = "os^Dvx"
 _PLAIN: dict[str, Any] = {"parse_math": False, "usetex": False}
 
