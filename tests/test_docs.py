@@ -1,5 +1,6 @@
 """The manual's examples run, and it names everything public."""
 
+import dataclasses
 import doctest
 import re
 import shlex
@@ -41,3 +42,12 @@ def test_the_csiread_recipe_gives_the_measured_table(shared, monkeypatch):
 def test_the_api_page_names_everything_public():
     text = (ROOT / "docs" / "api.md").read_text(encoding="utf-8")
     assert [name for name in pl.__all__ if f"`{name}" not in text] == ["__version__"]
+
+
+@pytest.mark.parametrize(
+    "result", [pl.Allocation, pl.Channels, pl.Comparison, pl.Frontier, pl.Trace, pl.Verification]
+)
+def test_the_api_page_names_every_field(result):
+    text = (ROOT / "docs" / "api.md").read_text(encoding="utf-8")
+    names = [field.name for field in dataclasses.fields(result)]
+    assert [name for name in names if not re.search(rf"(`|, ){name}\b", text)] == []
