@@ -136,7 +136,7 @@ def _bracket(
     engine: Engine, goal: Goal, price: float, elasticity: float, is_coarse: bool, stop: Bools
 ) -> Bracket:
     lower, upper = Point(-1, 0.0, 0.0, empty_paths(0)), Point(0, np.inf, np.inf, empty_paths(0))
-    step, ceiling, ending = 0.0, np.inf, ABANDONED
+    step, shortfall, ceiling, ending = 0.0, 0.0, np.inf, ABANDONED
     width, typical = total(engine.problem.rows.size), typical_step(engine.problem.rule.bits)
     for _ in range(_MOST_PRICES):
         point = engine.settle(price, stop)
@@ -166,11 +166,14 @@ def _bracket(
                 break
             price = chord_slope(lower, upper)
             continue
-        # Only one side is known: step towards the other, further each time.
-        guess = 1.2 * abs(_shortfall(point, goal, typical)) / elasticity
+        # Only one side is known: step towards the other, by the secant, or else further each time.
+        before, shortfall = shortfall, abs(_shortfall(point, goal, typical))
+        has_neared = step > 0 and shortfall < 0.75 * before
+        elasticity = (before - shortfall) / step if has_neared else elasticity
+        guess = 1.2 * shortfall / elasticity
         if upper.power < np.inf or elasticity > _INELASTIC:
             guess = min(guess, max(4 * step, _FIRST_STEP / width))
-        step = min(max(guess, 2 * step, 1e-14), _LARGEST_STEP)
+        step = min(max(guess, step / 2 if has_neared else 2 * step, 1e-14), _LARGEST_STEP)
         if upper.power < np.inf:
             price = max(price * math.exp(-step), 1e-300)
         else:

@@ -55,7 +55,7 @@ _ANY_MODE = 0
 _SMALL = 12  # classes; for so few, a coarser level saves less than it costs
 #: Up to this relative change in price, over N, the last matching is the better start. Each row that
 #: changes its mode takes a long search, so beyond it the coarser level is.
-_NEAR_PRICE = 40.0
+_NEAR_PRICE = 20.0
 #: A row gets edges in the modes within this many steps' price, over √N, of its best. More slow each
 #: search, and fewer need more rounds.
 _MODE_MARGIN = 1.0
@@ -74,7 +74,7 @@ class AssignmentEngine(NamedTuple):
     column_terms: Terms
     used: Edges
     potential: Floats  # [column], with silence last
-    floor: Floats  # [mode, row]: what scanning knows of the least power plus potential
+    floor: Floats  # [mode, row]: what scanning knows; see ``add_by_scanning``
     last_price: Floats  # one entry; zero at first
 
     def first_price(self, limit: float, price: float) -> float:
@@ -181,26 +181,25 @@ def _optimise(engine: AssignmentEngine, price: float, penalty: float, stop: Bool
     )
     margin, radius = _MODE_MARGIN * step / math.sqrt(rows), _FIRST_RADIUS * step / rows
     seen, lift, known, rounds = potential.copy(), 0.0, 0, 0
+    for row in range(engine.floor.shape[1]):
+        engine.floor[0, row] = -np.inf  # it held for the last price only
     while not stop[0]:
+        least = filled(rows, seen[-1] + penalty)
         if problem.rule.form == physics.OTHER:
-            ceiling = filled(rows, seen[-1] + penalty + margin)
-            for e in range(edges.length[0]):
-                if edges.mode[e]:
-                    net = edges.power[e] - earned[edges.mode[e]] + seen[edges.column[e]]
-                    ceiling[edges.row[e]] = min(ceiling[edges.row[e]], net + radius)
             edges = add_by_scanning(
                 edges,
                 problem,
                 engine.only_mode,
                 earned,
                 seen,
-                ceiling,
+                least,
+                radius,
                 engine.floor,
                 tolerance,
                 stop,
             )
         else:
-            least, terms = filled(rows, seen[-1] + penalty), (engine.row_terms, engine.column_terms)
+            terms = engine.row_terms, engine.column_terms
             is_far = problem.rule.scheme.is_masked or rounds >= _NEAR_ROUNDS
             edges = add_by_envelopes(
                 edges, problem, *terms, engine.only_mode, earned, seen, least, margin, is_far

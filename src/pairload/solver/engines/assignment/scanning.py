@@ -5,6 +5,7 @@ skipped if even a column with the highest of each, and the lowest potential, wou
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,9 +20,24 @@ from pairload.solver.runtime.marks import compiled, inner_loop, larger, smaller
 _LISTED = 12  # edges for a row in each round; more slow a search, and fewer need more rounds
 
 
+class _Blocks(NamedTuple):
+    width: int
+    ideal: Classes  # [block]: the highest gain and limit in it
+    lowest: Floats  # [block]: the lowest potential
+
+
+class _Work(NamedTuple):
+    """Scratch arrays for one row."""
+
+    bounds: Floats  # [mode, block]
+    modes: Ints
+    powers: Floats  # of one block
+    kept: Ints  # a heap of paths, the worst first,
+    kept_key: Floats  # by their negated net cost
+
+
 @compiled
-def _blocks(columns: Classes, potential: Floats) -> tuple[int, Classes, Floats]:
-    """The blocks' width, their ideal columns, and their lowest potentials."""
+def _blocks(columns: Classes, potential: Floats) -> _Blocks:
     width = 16 * max(int(math.sqrt(len(columns.size)) / 32), 1)  # so bounds and scans take as long
     count = (len(columns.size) + width - 1) // width
     gain, limit, lowest = filled(count, 0.0), filled(count, 0.0), filled(count, np.inf)
@@ -30,7 +46,7 @@ def _blocks(columns: Classes, potential: Floats) -> tuple[int, Classes, Floats]:
         gain[block] = max(gain[block], columns.gain[column])
         limit[block] = max(limit[block], columns.limit[column])
         lowest[block] = min(lowest[block], potential[column])
-    return width, Classes(gain, gain, limit, indices(count)), lowest
+    return _Blocks(width, Classes(gain, gain, limit, indices(count)), lowest)
 
 
 @inner_loop
@@ -47,64 +63,119 @@ def add_by_scanning(
     only_mode: Ints,
     earned: Floats,
     potential: Floats,
-    ceiling: Floats,
+    least: Floats,
+    margin: float,
     floor: Floats,
     tolerance: float,
     stop: Bools,
 ) -> Edges:
-    """Give each row its few edges of least net cost, and the best of each block that was scanned.
+    """Give each row its few edges of least net cost, within ``margin`` of its best so far.
 
-    The latter reach further, which keeps searches short. None is above the row's ``ceiling``.
-    ``floor[mode, row]`` bounds power plus potential, and spares a look at modes that are far off.
+    ``least`` starts as each row's net cost of silence. Potentials only rise, so two bounds from
+    earlier rounds spare most of the work: ``floor[mode, row]`` on power plus potential, and
+    ``floor[0, row]`` on the net cost of the paths that are not listed.
     """
-    rows, columns, modes = len(only_mode), len(problem.columns.size), len(earned)
-    width, ideal, lowest = _blocks(problem.columns, potential)
-    blocks, powers, order = len(lowest), np.empty(width), indices(modes)
-    bounds = filled(modes * blocks, 0.0).reshape(modes, blocks)
-    kept, kept_key = indices(columns * modes), np.empty(columns * modes)  # a heap, the worst first
-    for row in range(rows):
-        if stop[0]:
-            break
-        tried, best = 0, np.inf
-        for mode in range(1, modes):
-            if only_mode[row] in (0, mode) and floor[mode, row] - earned[mode] < ceiling[row]:
-                _fill_bounds(problem, row, mode, ideal, bounds[mode])
-                least = np.inf
-                for block in range(blocks):
-                    least = smaller(least, bounds[mode, block] + lowest[block])
-                floor[mode, row], order[tried] = least, mode
-                if least - earned[mode] < best:  # the most promising mode comes first
-                    best, order[0], order[tried] = least - earned[mode], mode, order[0]
-                tried += 1
-
-        # Each row starts at its own place, so that rows spread out over columns that tie.
-        wanted, count, worst = _LISTED + 2 * (problem.rows.size[row] - 1), 0, ceiling[row]
-        edges = with_room(edges, min(wanted, len(kept)) + modes * blocks)
-        start = row * columns // rows // width
-        for mode in order[:tried]:
-            for offset in range(blocks):
-                block = start + offset - (blocks if start + offset >= blocks else 0)
-                if bounds[mode, block] + lowest[block] - earned[mode] >= worst:
-                    continue
-                first = block * width
-                length = min(width, columns - first)
-                fill_powers(problem, row, mode, problem.columns, first, powers[:length])
-                nearest, least = 0, np.inf
-                for j in range(length):
-                    net = powers[j] + potential[first + j] - earned[mode]
-                    nearest, least = (j, net) if net < least else (nearest, least)
-                    if net < worst:
-                        if count < wanted:
-                            count = push(kept_key, kept, count, -net, (first + j) * modes + mode)
-                        else:
-                            replace_first(kept_key, kept, count, -net, (first + j) * modes + mode)
-                        worst = -kept_key[0] - tolerance / 2 if count == wanted else worst
-                if least < ceiling[row]:
-                    add_edge(edges, row, first + nearest, mode, 0, powers[nearest])
-        for i in range(count):
-            column, mode = kept[i] // modes, kept[i] % modes
-            add_edge(edges, row, column, mode, 0, path_power(problem, row, column, mode))
+    _lower_to_listed(edges, earned, potential, least)
+    paths, blocks = len(problem.columns.size) * len(earned), _blocks(problem.columns, potential)
+    bounds = filled(len(earned) * len(blocks.lowest), 0.0).reshape(len(earned), len(blocks.lowest))
+    work = _Work(
+        bounds, indices(len(earned)), np.empty(blocks.width), indices(paths), np.empty(paths)
+    )
+    row = 0
+    while row < len(least) and not stop[0]:
+        edges = with_room(edges, paths + bounds.size)
+        last = min(row + 256, len(least))  # so that the stop flag is seen
+        while row < last and edges.length[0] + paths + bounds.size <= len(edges.row):
+            if least[row] > floor[0, row]:
+                ceiling = least[row] + margin
+                modes = _promising_modes(
+                    problem, blocks, work, row, only_mode[row], earned, ceiling, floor
+                )
+                floor[0, row] = _scan_row(
+                    edges, problem, blocks, work, row, modes, earned, potential, ceiling, tolerance
+                )
+            row += 1
     return edges
+
+
+@inner_loop
+def _lower_to_listed(edges: Edges, earned: Floats, potential: Floats, least: Floats) -> None:
+    for e in range(edges.length[0]):
+        if edges.mode[e]:
+            net = edges.power[e] - earned[edges.mode[e]] + potential[edges.column[e]]
+            least[edges.row[e]] = smaller(least[edges.row[e]], net)
+
+
+@inner_loop
+def _promising_modes(
+    problem: Problem,
+    blocks: _Blocks,
+    work: _Work,
+    row: int,
+    only_mode: int,
+    earned: Floats,
+    ceiling: float,
+    floor: Floats,
+) -> int:
+    """Bound the blocks in each mode that may get below ``ceiling``, and list those, best first."""
+    count, best = 0, np.inf
+    for mode in range(1, len(earned)):
+        if only_mode in (0, mode) and floor[mode, row] - earned[mode] < ceiling:
+            _fill_bounds(problem, row, mode, blocks.ideal, work.bounds[mode])
+            least = np.inf
+            for block in range(len(blocks.lowest)):
+                least = smaller(least, work.bounds[mode, block] + blocks.lowest[block])
+            floor[mode, row], work.modes[count] = least, mode
+            if least - earned[mode] < best:
+                best, work.modes[0], work.modes[count] = least - earned[mode], mode, work.modes[0]
+            count += 1
+    return count
+
+
+@inner_loop
+def _scan_row(
+    edges: Edges,
+    problem: Problem,
+    blocks: _Blocks,
+    work: _Work,
+    row: int,
+    modes: int,
+    earned: Floats,
+    potential: Floats,
+    ceiling: float,
+    tolerance: float,
+) -> float:
+    """Add the best few paths, and the best of each block scanned, which reach further.
+
+    Returns a bound on the net cost of the rest.
+    """
+    (width, _, lowest), (bounds, _, powers, kept, kept_key) = blocks, work
+    columns, wanted = len(problem.columns.size), _LISTED + 2 * (problem.rows.size[row] - 1)
+    # Each row starts at its own place, so that rows spread out over columns that tie.
+    start, count, worst = row * columns // len(problem.rows.size) // width, 0, ceiling
+    for mode in work.modes[:modes]:
+        for offset in range(len(lowest)):
+            block = start + offset - (len(lowest) if start + offset >= len(lowest) else 0)
+            if bounds[mode, block] + lowest[block] - earned[mode] >= worst:
+                continue
+            first, nearest, least = block * width, 0, np.inf
+            length = min(width, columns - first)
+            fill_powers(problem, row, mode, problem.columns, first, powers[:length])
+            for j in range(length):
+                net = powers[j] + potential[first + j] - earned[mode]
+                nearest, least = (j, net) if net < least else (nearest, least)
+                if net < worst:
+                    if count < wanted:
+                        count = push(kept_key, kept, count, -net, mode * columns + first + j)
+                    else:
+                        replace_first(kept_key, kept, count, -net, mode * columns + first + j)
+                    worst = -kept_key[0] - tolerance / 2 if count == wanted else worst
+            if least < ceiling:
+                add_edge(edges, row, first + nearest, mode, 0, powers[nearest])
+    for path in kept[:count]:
+        mode, column = divmod(path, columns)
+        add_edge(edges, row, column, mode, 0, path_power(problem, row, column, mode))
+    return worst + tolerance / 2
 
 
 @compiled
