@@ -9,7 +9,7 @@ import numpy as np
 
 from pairload.model import checks
 from pairload.model.arrays import Bools
-from pairload.model.background import new_flag
+from pairload.model.background import adopt, interrupt_flag, new_flag
 from pairload.model.costs import Costs
 
 #: Returns the fields for the given part of the batch, and gives up soon after the flag is raised.
@@ -33,23 +33,23 @@ def run_tasks(task: Callable[[int, Bools], None], count: int, threads: int) -> N
     interrupted it raises the ``stop`` flag, which compiled loops do watch. Of several errors,
     the one with the lowest index is raised, whatever the number of threads.
     """
-    stop = new_flag()
     if threads == 1 and threading.current_thread() is not threading.main_thread():
         for index in range(count):
-            task(index, stop)
+            task(index, interrupt_flag())
         return
 
-    queue = iter(range(count))
+    queue, stop = iter(range(count)), new_flag()
     errors: dict[int, BaseException] = {}
 
     def work() -> None:
+        adopt(stop)
         while not (errors or stop[0]) and (index := next(queue, None)) is not None:
             try:
                 task(index, stop)
             except BaseException as error:
                 errors[index] = error
 
-    team = [threading.Thread(target=work, daemon=False) for _ in range(min(threads, count))]
+    team = [threading.Thread(target=work, daemon=True) for _ in range(min(threads, count))]
     try:
         for thread in team:
             thread.start()
@@ -68,7 +68,7 @@ def solve_in_parts(costs: Costs, solve: PartSolver, threads: int) -> dict[str, A
     With no ``threads``, the calling one solves it whole, and is deaf to Ctrl-C meanwhile.
     """
     if threads == 0:
-        return solve(costs, slice(None), new_flag())
+        return solve(costs, slice(None), interrupt_flag())
     least_parts = 4 * threads if threads > 1 else 1  # so that no thread waits long for another
     size = max(1, min(_PART_SUBCARRIERS // max(costs.widths), costs.problems // least_parts))
     count = max(1, -(-costs.problems // size))

@@ -25,7 +25,7 @@ SETTINGS = ("auto", "always", "never")
 
 # Seconds of uncompiled work. More spares a small job the compiler; less wastes less on a large one.
 _ALLOWANCE_WITH_CACHE = 1.0  # about what loading takes
-_ALLOWANCE_WITHOUT = 6.0  # a fraction of what compiling takes
+_ALLOWANCE_WITHOUT = 10.0  # a fraction of what compiling takes
 
 _spent: dict[str, float] = defaultdict(float)  # by engine
 _allowances: dict[str, float] = {}
@@ -61,7 +61,7 @@ def entry_point(function: Function) -> Function:
         if engine not in loaded:
             name = cache.name_of(function.__name__, engine)
             source = cast(FunctionType, function)
-            loaded[engine] = loading.load(source, name, arguments, arguments[-1])
+            loaded[engine] = loading.load(source, name, arguments)
         return loaded[engine](*arguments)
 
     return cast(Function, call)

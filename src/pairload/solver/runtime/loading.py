@@ -11,7 +11,6 @@ from collections.abc import Callable
 from types import FunctionType
 from typing import Any
 
-from pairload.model.arrays import Bools
 from pairload.model.background import new_flag, run_in_background
 
 _lock = threading.Lock()  # held while loading; a fork waits for it, so a child inherits no half
@@ -21,19 +20,17 @@ if hasattr(os, "register_at_fork"):
     )
 
 _loaded: dict[str, Callable[..., Any]] = {}
-_idle_clock = (0.0, 0.0)  # seconds spent on loading so far, and when the present load began
+_loading_time = (0.0, 0.0)  # seconds spent on loading so far, and when the present load began
 
 
 def solving_clock() -> float:
     """Seconds on a clock that stands still while code is compiled or loaded."""
-    spent, began = _idle_clock
+    spent, began = _loading_time
     return (began or time.monotonic()) - spent
 
 
-def load(
-    function: FunctionType, name: str, arguments: tuple[Any, ...], stop: Bools
-) -> Callable[..., Any]:
-    """The compiled form of ``function``. Raises ``KeyboardInterrupt`` if ``stop`` is raised."""
+def load(function: FunctionType, name: str, arguments: tuple[Any, ...]) -> Callable[..., Any]:
+    """The compiled form of ``function``."""
     cancel, progress = new_flag(), _Progress()
 
     def work() -> None:
@@ -51,8 +48,6 @@ def load(
 
     def on_wait() -> bool:
         progress.show()
-        if stop[0]:
-            raise KeyboardInterrupt
         return False
 
     try:
@@ -65,14 +60,14 @@ def load(
 def _load_now(
     function: FunctionType, name: str, arguments: tuple[Any, ...], on_step: Callable[[], None]
 ) -> None:
-    global _idle_clock
-    spent, began = _idle_clock = _idle_clock[0], time.monotonic()
+    global _loading_time
+    spent, began = _loading_time = _loading_time[0], time.monotonic()
     try:
         from pairload.solver.runtime import compiler  # imports Numba, which is slow
 
         _loaded[name] = compiler.load(function, name, arguments, on_step)
     finally:
-        _idle_clock = spent + time.monotonic() - began, 0.0
+        _loading_time = spent + time.monotonic() - began, 0.0
 
 
 class _Progress:
