@@ -14,17 +14,17 @@ import numpy as np
 from pairload.model import physics
 from pairload.model.arrays import Bools, Floats, Ints
 from pairload.solver.engines.assignment.augmenting import improve
-from pairload.solver.engines.assignment.envelopes import (
-    Terms,
-    best_partners,
-    terms_of,
+from pairload.solver.engines.assignment.envelopes import Terms, highest_terms, terms_of
+from pairload.solver.engines.assignment.graph import (
+    Edges,
+    add_all,
+    add_edge,
+    bare_graph,
+    grouped,
+    new_edges,
 )
-from pairload.solver.engines.assignment.graph import Edges, add_all, add_edge, grouped, new_edges
-from pairload.solver.engines.assignment.scanning import (
-    add_by_scanning,
-    highest_by_scanning,
-    raise_by_scanning,
-)
+from pairload.solver.engines.assignment.levels import raise_potentials, thinned
+from pairload.solver.engines.assignment.scanning import add_by_scanning, highest_by_scanning
 from pairload.solver.engines.assignment.windows import add_by_envelopes
 from pairload.solver.engines.contract import (
     ROUNDING,
@@ -39,7 +39,6 @@ from pairload.solver.engines.contract import (
     total,
 )
 from pairload.solver.engines.problem import (
-    Classes,
     Problem,
     columns_are_fixed,
     copy_class,
@@ -93,7 +92,7 @@ class AssignmentEngine(NamedTuple):
         if not is_near and max(len(rows.size), len(columns.size)) > _SMALL:
             while width > _SMALL * stride:
                 stride *= 2
-        level = self if stride == 1 else _thinned(self.problem, stride)
+        level = _level(self, stride)
         if not is_near:
             _start_afresh(level)
         while True:
@@ -101,15 +100,16 @@ class AssignmentEngine(NamedTuple):
             if stride == 1:
                 return _point(self, price)
             stride //= 2
-            coarse, level = level, self if stride == 1 else _thinned(self.problem, stride)
+            coarse, level = level, _level(self, stride)
             _start_afresh(level)
-            _take_potentials(level, coarse, price, stop)
+            known = coarse.problem.rows, coarse.row_terms, _row_potentials(coarse, price)
+            raise_potentials(level.problem, level.column_terms, level.potential, known, price, stop)
 
     def highest_power(self) -> float:
         if self.problem.rule.form == physics.OTHER:
             return highest_by_scanning(self.problem)
-        own1, factor1 = _highest_terms(self.row_terms)
-        own2, factor2 = _highest_terms(self.column_terms)
+        own1, factor1 = highest_terms(self.row_terms)
+        own2, factor2 = highest_terms(self.column_terms)
         return own1 + own2 + factor1 * factor2
 
     def potentials(self, price: float) -> tuple[Floats, Floats]:
@@ -165,6 +165,11 @@ def _new_engine(problem: Problem) -> AssignmentEngine:
 
 
 @compiled
+def _level(engine: AssignmentEngine, stride: int) -> AssignmentEngine:
+    return engine if stride == 1 else _new_engine(thinned(engine.problem, stride))
+
+
+@compiled
 def _optimise(engine: AssignmentEngine, price: float, penalty: float, stop: Bools) -> None:
     """Price and improve in turn, until that moves no potential. Silence costs ``penalty``."""
     problem, potential, bits = engine.problem, engine.potential, engine.problem.rule.bits
@@ -173,7 +178,7 @@ def _optimise(engine: AssignmentEngine, price: float, penalty: float, stop: Bool
         _ending_in(problem.rows.size, problem.columns.size),
         _ending_in(problem.columns.size, problem.rows.size),
     )
-    edges = _bare_graph(engine.used, rows, columns, penalty)
+    edges = bare_graph(engine.used, rows, columns, penalty)
     earned, tolerance, step = (
         price * bits.astype(np.float64),
         ROUNDING * price * bits[-1],
@@ -220,18 +225,6 @@ def _optimise(engine: AssignmentEngine, price: float, penalty: float, stop: Bool
         radius, known, rounds = max(radius, lift), edges.length[0], rounds + 1
     engine.used.length[0], engine.last_price[0] = 0, price
     add_all(engine.used, edges, 1)
-
-
-@compiled
-def _bare_graph(edges: Edges, rows: int, columns: int, penalty: float) -> Edges:
-    """The edges that are in use, and those of silence and of the extra row."""
-    bare = new_edges(edges.length[0] + 8 * (rows + columns))
-    add_all(bare, edges, 1)
-    for row in range(rows):
-        add_edge(bare, row, columns, 0, 0, penalty)
-    for column in range(columns + 1):
-        add_edge(bare, rows, column, 0, 0, 0.0)
-    return bare
 
 
 @inner_loop
@@ -286,47 +279,6 @@ def _start_afresh(engine: AssignmentEngine) -> None:
 
 
 @compiled
-def _take_potentials(
-    engine: AssignmentEngine, coarse: AssignmentEngine, price: float, stop: Bools
-) -> None:
-    """A column's first potential is the most profit that any coarse row would have left for it."""
-    own, columns = engine.problem, engine.column_terms
-    rows, earned = _row_potentials(coarse, price), price * own.rule.bits.astype(np.float64)
-    if own.rule.form == physics.OTHER:
-        mixed = Problem(own.rule, own.thresholds, coarse.problem.rows, own.columns)
-        raise_by_scanning(mixed, rows, earned, engine.potential, stop)
-        return
-    potential, best, cost = (
-        engine.potential,
-        indices(len(own.columns.size)),
-        np.empty(len(own.columns.size)),
-    )
-    for mode in range(1, len(earned)):
-        best_partners(columns, coarse.row_terms, mode, rows, best, cost)
-        member = columns.member[mode]
-        for rank in range(columns.usable[mode]):
-            potential[member[rank]] = max(potential[member[rank]], earned[mode] - cost[rank])
-
-
-@compiled
-def _thinned(problem: Problem, stride: int) -> AssignmentEngine:
-    """A new engine for every ``stride``-th subcarrier."""
-    rows, columns = _every(stride, problem.rows), _every(stride, problem.columns)
-    return _new_engine(Problem(problem.rule, problem.thresholds, rows, columns))
-
-
-@compiled
-def _every(stride: int, classes: Classes) -> Classes:
-    thin, kept, place = new_classes(len(classes.size)), 0, stride // 2
-    for index in range(len(classes.size)):
-        size = (place + classes.size[index]) // stride - place // stride
-        copy_class(classes, index, thin, kept, size)
-        place += classes.size[index]
-        kept += size > 0
-    return first_classes(thin, kept)
-
-
-@compiled
 def _split_rows(engine: AssignmentEngine, load: Ints) -> tuple[AssignmentEngine, Ints, Ints]:
     """An engine at the same potentials, with a row for each row and mode that has a load.
 
@@ -347,15 +299,3 @@ def _split_rows(engine: AssignmentEngine, load: Ints) -> tuple[AssignmentEngine,
     for column in range(len(engine.potential)):
         split.potential[column] = engine.potential[column]
     return split, parent, child
-
-
-@compiled
-def _highest_terms(terms: Terms) -> tuple[float, float]:
-    """Of ``own`` and ``factor``, but for a null subcarrier's, which takes no power."""
-    own, factor = 0.0, 0.0
-    for mode in range(len(terms.usable)):
-        for rank in range(terms.usable[mode]):
-            own = max(own, terms.own[mode, rank])
-            if terms.factor[mode, rank] != physics.NULL_FACTOR:
-                factor = max(factor, terms.factor[mode, rank])
-    return own, factor

@@ -168,3 +168,15 @@ def _by_tree(
             if own != _NONE and height[own] + x * slope[own] < least:
                 best[seeker], least = own, height[own] + x * slope[own]
             low, high = (low, middle) if seeker < middle else (middle + 1, high)
+
+
+@compiled
+def highest_terms(terms: Terms) -> tuple[float, float]:
+    """Of ``own`` and ``factor``, but for a null subcarrier's, which takes no power."""
+    own, factor = 0.0, 0.0
+    for mode in range(len(terms.usable)):
+        for rank in range(terms.usable[mode]):
+            own = max(own, terms.own[mode, rank])
+            if terms.factor[mode, rank] != physics.NULL_FACTOR:
+                factor = max(factor, terms.factor[mode, rank])
+    return own, factor

@@ -99,3 +99,15 @@ def _group(edges: Edges, first: Ints, order: Ints, seen_in: Ints, kept: Edges) -
             seen_in[mode, column] = row
         first[row + 1], start = count, end
     kept.length[0] = count
+
+
+@compiled
+def bare_graph(edges: Edges, rows: int, columns: int, penalty: float) -> Edges:
+    """The edges that are in use, and those of silence and of the extra row."""
+    bare = new_edges(edges.length[0] + 8 * (rows + columns))
+    add_all(bare, edges, 1)
+    for row in range(rows):
+        add_edge(bare, row, columns, 0, 0, penalty)
+    for column in range(columns + 1):
+        add_edge(bare, rows, column, 0, 0, 0.0)
+    return bare
