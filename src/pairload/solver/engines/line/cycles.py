@@ -81,14 +81,16 @@ def cancel_all(line: Line, flow: Flow, price: float, top_bits: float, stop: Bool
     scale = price * top_bits
     tolerance = ROUNDING * scale
     _restart(flow, scale)
-    sweeps = 0
+    sweeps, idle = 0, 0
     while not stop[0] and _sweep(line, flow, price, tolerance):
         sweeps += 1
         if sweeps == 1:
             continue  # it only set the rows' potentials
         found, cancelled = _cancel_cycles(line, flow, price, tolerance)
-        if found and not cancelled:
-            tolerance *= 2  # the cycles were made by rounding; this also bounds the loop
+        idle = 0 if cancelled else idle + 1
+        # By then Bellman-Ford has ended or shown a true cycle, so only rounding can be at work.
+        if (found and not cancelled) or idle > len(flow.visit):
+            tolerance, idle = 2 * tolerance, 0
         if cancelled and flow.potential[0] > scale:
             _restart(flow, 0.0)  # potentials that have drifted this far would hide small savings
         elif sweeps > _PLAIN_SWEEPS and len(flow.potential) > _SHORT_LINE:
@@ -111,22 +113,23 @@ def _restart(flow: Flow, most: float) -> None:
 def _sweep(line: Line, flow: Flow, price: float, tolerance: float) -> bool:
     """Relax every arc, up the line and down again. Returns whether any row's potential fell.
 
-    A gain within the tolerance leaves the predecessor alone. Between equal weights a segment's two
-    arcs are equally long, so rounding could else put a cycle of no cost in the way of a real one.
+    A gain within half the tolerance leaves the predecessor alone. Between equal weights a segment's
+    two arcs are equally long, so rounding could else put a cycle of no cost in the way of a real
+    one. With the whole tolerance, a cycle could keep moving its rows and yet never close.
     """
     potential, row_potential, predecessor = flow.potential, flow.row_potential, flow.predecessor
     nodes = len(potential)
     changed = False
     for node in range(1, nodes):
         forced = potential[node - 1] + flow.least_rise[node]
-        if forced > potential[node] + tolerance:
+        if forced > potential[node] + tolerance / 2:
             predecessor[node] = node - 1
         potential[node] = larger(potential[node], forced)
         changed |= _relax_row(line, flow, node, price, tolerance)
     for node in range(nodes - 1, 0, -1):
         changed |= _relax_row(line, flow, node, price, tolerance)
         forced = potential[node] - flow.most_rise[node]
-        if forced > potential[node - 1] + tolerance:
+        if forced > potential[node - 1] + tolerance / 2:
             predecessor[node - 1] = node
         potential[node - 1] = larger(potential[node - 1], forced)
     for row in range(len(row_potential)):
