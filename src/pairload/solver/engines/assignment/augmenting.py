@@ -24,7 +24,7 @@ _NONE = -1
 
 #: Searches may visit each row this often before the graph is brought up to date. More saves
 #: pricing, but long paths then run out of good edges and distort the potentials.
-_VISITS_PER_ROW = 20
+_VISITS_PER_ROW = 8
 #: On a larger graph the extra row, whose searches are long, waits until the others have settled.
 #: That costs a round.
 _FEW_ROWS = 300

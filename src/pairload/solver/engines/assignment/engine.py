@@ -15,6 +15,7 @@ from pairload.model import physics
 from pairload.model.arrays import Bools, Floats, Ints
 from pairload.solver.engines.assignment.augmenting import improve
 from pairload.solver.engines.assignment.envelopes import Terms, highest_terms, terms_of
+from pairload.solver.engines.assignment.floors import Floors, forget_listed
 from pairload.solver.engines.assignment.graph import (
     Edges,
     add_all,
@@ -24,7 +25,11 @@ from pairload.solver.engines.assignment.graph import (
     new_edges,
 )
 from pairload.solver.engines.assignment.levels import raise_potentials, thinned
-from pairload.solver.engines.assignment.scanning import add_by_scanning, highest_by_scanning
+from pairload.solver.engines.assignment.scanning import (
+    add_by_scanning,
+    floors_for,
+    highest_by_scanning,
+)
 from pairload.solver.engines.assignment.windows import add_by_envelopes
 from pairload.solver.engines.contract import (
     ROUNDING,
@@ -61,6 +66,8 @@ _MODE_MARGIN = 1.0
 #: The first radius of a search, in a step's price over N, and its growth whenever one gives up.
 #: Smaller values take more rounds, and larger ones risk potentials that take long to repair.
 _FIRST_RADIUS, _RADIUS_GROWTH = 8.0, 3.0
+#: Scanning lists paths within this share of the radius. More slow each search; fewer, the rounds.
+_SCAN_MARGIN = 0.1
 _NEAR_ROUNDS = 4  # after these, far columns are listed without a mask too; sooner is wasteful
 
 
@@ -73,7 +80,7 @@ class AssignmentEngine(NamedTuple):
     column_terms: Terms
     used: Edges
     potential: Floats  # [column], with silence last
-    floor: Floats  # [mode, row]: what scanning knows; see ``add_by_scanning``
+    floors: Floors
     last_price: Floats  # one entry; zero at first
 
     def first_price(self, limit: float, price: float) -> float:
@@ -150,8 +157,7 @@ class AssignmentBuilder(NamedTuple):
 
 @compiled
 def _new_engine(problem: Problem) -> AssignmentEngine:
-    rows, columns, modes = problem.rows, problem.columns, len(problem.thresholds)
-    scanned = len(rows.size) if problem.rule.form == physics.OTHER else 0
+    rows, columns = problem.rows, problem.columns
     return AssignmentEngine(
         problem,
         filled_indices(len(rows.size), _ANY_MODE),
@@ -159,7 +165,7 @@ def _new_engine(problem: Problem) -> AssignmentEngine:
         terms_of(problem, columns, columns_are_fixed(problem.rule)),
         new_edges(total(rows.size) + total(columns.size)),
         filled(len(columns.size) + 1, 0.0),
-        filled(modes * scanned, -np.inf).reshape(modes, scanned),
+        floors_for(problem),
         filled(1, 0.0),
     )
 
@@ -186,8 +192,7 @@ def _optimise(engine: AssignmentEngine, price: float, penalty: float, stop: Bool
     )
     margin, radius = _MODE_MARGIN * step / math.sqrt(rows), _FIRST_RADIUS * step / rows
     seen, lift, known, rounds = potential.copy(), 0.0, 0, 0
-    for row in range(engine.floor.shape[1]):
-        engine.floor[0, row] = -np.inf  # it held for the last price only
+    forget_listed(engine.floors)
     while not stop[0]:
         least = filled(rows, seen[-1] + penalty)
         if problem.rule.form == physics.OTHER:
@@ -198,8 +203,8 @@ def _optimise(engine: AssignmentEngine, price: float, penalty: float, stop: Bool
                 earned,
                 seen,
                 least,
-                radius,
-                engine.floor,
+                _SCAN_MARGIN * radius,
+                engine.floors,
                 tolerance,
                 stop,
             )
@@ -213,7 +218,8 @@ def _optimise(engine: AssignmentEngine, price: float, penalty: float, stop: Bool
         is_settled, is_crowded = improve(
             edges, first, sizes, earned, potential, tolerance, radius, stop
         )
-        _lower_all(engine, potential[-1], lift)
+        for column in range(columns + 1):  # so that silence, which comes last, stays at zero
+            potential[column] -= potential[-1]
         if is_settled and lift == 0:
             break
         # Crowded columns are priced as dearer than they are, so that their rows get other edges.
@@ -225,16 +231,6 @@ def _optimise(engine: AssignmentEngine, price: float, penalty: float, stop: Bool
         radius, known, rounds = max(radius, lift), edges.length[0], rounds + 1
     engine.used.length[0], engine.last_price[0] = 0, price
     add_all(engine.used, edges, 1)
-
-
-@inner_loop
-def _lower_all(engine: AssignmentEngine, drop: float, lift: float) -> None:
-    """Lower the potentials alike, and the floors also by a ``lift`` that they may include."""
-    for column in range(len(engine.potential)):
-        engine.potential[column] -= drop
-    for mode in range(len(engine.floor)):
-        for row in range(engine.floor.shape[1]):
-            engine.floor[mode, row] -= drop + lift
 
 
 @compiled
@@ -275,7 +271,6 @@ def _start_afresh(engine: AssignmentEngine) -> None:
     engine.used.length[0] = 0
     for column in range(len(engine.potential)):
         engine.potential[column] = 0.0
-    _lower_all(engine, 0.0, np.inf)
 
 
 @compiled

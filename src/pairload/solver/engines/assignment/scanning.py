@@ -9,15 +9,17 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pairload.model import physics
 from pairload.model.arrays import Bools, Floats, Ints
 from pairload.solver.engines.assignment.augmenting import shuffling_step
+from pairload.solver.engines.assignment.floors import Floors, move_floors, new_floors
 from pairload.solver.engines.assignment.graph import Edges, add_edge, with_room
 from pairload.solver.engines.contract import filled, indices
 from pairload.solver.engines.heap import push, replace_first
 from pairload.solver.engines.problem import Classes, Problem, fill_powers, path_power
-from pairload.solver.runtime.marks import compiled, inner_loop, larger, smaller
+from pairload.solver.runtime.marks import compiled, inlined, inner_loop, larger, smaller
 
-_LISTED = 12  # edges for a row in each round; more slow a search, and fewer need more rounds
+_LISTED = 18  # edges for a row in each round; more slow a search, and fewer need more rounds
 
 
 class _Blocks(NamedTuple):
@@ -29,7 +31,7 @@ class _Blocks(NamedTuple):
 class _Work(NamedTuple):
     """Scratch arrays for one row."""
 
-    bounds: Floats  # [mode, block]
+    bounds: Floats  # [mode, block], on net costs
     modes: Ints
     powers: Floats  # of one block
     kept: Ints  # a heap of paths, the worst first,
@@ -37,9 +39,23 @@ class _Work(NamedTuple):
 
 
 @compiled
+def floors_for(problem: Problem) -> Floors:
+    """With no room in them if the problem is not scanned."""
+    rows = len(problem.rows.size) if problem.rule.form == physics.OTHER else 0
+    columns = len(problem.columns.size) if rows else 0
+    return new_floors(len(problem.thresholds), rows, columns, _block_layout(columns)[1])
+
+
+@inlined
+def _block_layout(columns: int) -> tuple[int, int]:
+    """The width and number of blocks, such that bounding them takes about as long as scanning."""
+    width = 16 * max(int(math.sqrt(columns) / 16), 1)
+    return width, (columns + width - 1) // width
+
+
+@compiled
 def _blocks(columns: Classes, potential: Floats) -> _Blocks:
-    width = 16 * max(int(math.sqrt(len(columns.size)) / 32), 1)  # so bounds and scans take as long
-    count = (len(columns.size) + width - 1) // width
+    width, count = _block_layout(len(columns.size))
     gain, limit, lowest = filled(count, 0.0), filled(count, 0.0), filled(count, np.inf)
     for column in range(len(columns.size)):
         block = column // width
@@ -51,9 +67,12 @@ def _blocks(columns: Classes, potential: Floats) -> _Blocks:
 
 @inner_loop
 def _fill_bounds(problem: Problem, row: int, mode: int, ideal: Classes, bounds: Floats) -> None:
-    """Bounds on the power in each block. The entries of a table follow no rule, and keep zero."""
+    """Bounds on the power in each block. The entries of a table follow no rule, and get zero."""
     if problem.rule.table.size == 0:
         fill_powers(problem, row, mode, ideal, 0, bounds)
+    else:
+        for block in range(len(bounds)):
+            bounds[block] = 0.0
 
 
 @compiled
@@ -65,15 +84,13 @@ def add_by_scanning(
     potential: Floats,
     least: Floats,
     margin: float,
-    floor: Floats,
+    floors: Floors,
     tolerance: float,
     stop: Bools,
 ) -> Edges:
     """Give each row its few edges of least net cost, within ``margin`` of its best so far.
 
-    ``least`` starts as each row's net cost of silence. Potentials only rise, so two bounds from
-    earlier rounds spare most of the work: ``floor[mode, row]`` on power plus potential, and
-    ``floor[0, row]`` on the net cost of the paths that are not listed.
+    ``least`` starts as each row's net cost of silence.
     """
     _lower_to_listed(edges, earned, potential, least)
     paths, blocks = len(problem.columns.size) * len(earned), _blocks(problem.columns, potential)
@@ -81,19 +98,19 @@ def add_by_scanning(
     work = _Work(
         bounds, indices(len(earned)), np.empty(blocks.width), indices(paths), np.empty(paths)
     )
+    move_floors(floors, blocks.width, earned, potential)
     row = 0
     while row < len(least) and not stop[0]:
         edges = with_room(edges, paths + bounds.size)
         last = min(row + 256, len(least))  # so that the stop flag is seen
         while row < last and edges.length[0] + paths + bounds.size <= len(edges.row):
-            if least[row] > floor[0, row]:
+            if least[row] > floors.unlisted[row]:
                 ceiling = least[row] + margin
                 modes = _promising_modes(
-                    problem, blocks, work, row, only_mode[row], earned, ceiling, floor
+                    problem, blocks, work, floors, row, only_mode[row], ceiling
                 )
-                floor[0, row] = _scan_row(
-                    edges, problem, blocks, work, row, modes, earned, potential, ceiling, tolerance
-                )
+                _scan_row(edges, problem, blocks, work, floors, row, modes, ceiling, tolerance)
+                _raise_floors(floors, work, row, only_mode[row], modes)
             row += 1
     return edges
 
@@ -111,23 +128,23 @@ def _promising_modes(
     problem: Problem,
     blocks: _Blocks,
     work: _Work,
+    floors: Floors,
     row: int,
     only_mode: int,
-    earned: Floats,
     ceiling: float,
-    floor: Floats,
 ) -> int:
     """Bound the blocks in each mode that may get below ``ceiling``, and list those, best first."""
-    count, best = 0, np.inf
-    for mode in range(1, len(earned)):
-        if only_mode in (0, mode) and floor[mode, row] - earned[mode] < ceiling:
-            _fill_bounds(problem, row, mode, blocks.ideal, work.bounds[mode])
-            least = np.inf
-            for block in range(len(blocks.lowest)):
-                least = smaller(least, work.bounds[mode, block] + blocks.lowest[block])
-            floor[mode, row], work.modes[count] = least, mode
-            if least - earned[mode] < best:
-                best, work.modes[0], work.modes[count] = least - earned[mode], mode, work.modes[0]
+    count, best, known = 0, np.inf, floors.by_block[row]
+    for mode in range(1, len(floors.earned)):
+        if only_mode in (0, mode) and floors.by_mode[mode, row] < ceiling:
+            bounds, earned, least = work.bounds[mode], floors.earned[mode], np.inf
+            _fill_bounds(problem, row, mode, blocks.ideal, bounds)
+            for block in range(len(bounds)):
+                bounds[block] = larger(bounds[block] + blocks.lowest[block] - earned, known[block])
+                least = smaller(least, bounds[block])
+            work.modes[count] = mode
+            if least < best:
+                best, work.modes[0], work.modes[count] = least, mode, work.modes[0]
             count += 1
     return count
 
@@ -138,44 +155,68 @@ def _scan_row(
     problem: Problem,
     blocks: _Blocks,
     work: _Work,
+    floors: Floors,
     row: int,
     modes: int,
-    earned: Floats,
-    potential: Floats,
     ceiling: float,
     tolerance: float,
-) -> float:
+) -> None:
     """Add the best few paths, and the best of each block scanned, which reach further.
 
-    Returns a bound on the net cost of the rest.
+    The bounds of those blocks become exact.
     """
-    (width, _, lowest), (bounds, _, powers, kept, kept_key) = blocks, work
+    width, (bounds, _, powers, kept, kept_key) = blocks.width, work
     columns, wanted = len(problem.columns.size), _LISTED + 2 * (problem.rows.size[row] - 1)
     # Each row starts at its own place, so that rows spread out over columns that tie.
     start, count, worst = row * columns // len(problem.rows.size) // width, 0, ceiling
     for mode in work.modes[:modes]:
-        for offset in range(len(lowest)):
-            block = start + offset - (len(lowest) if start + offset >= len(lowest) else 0)
-            if bounds[mode, block] + lowest[block] - earned[mode] >= worst:
+        for turn in range(start, start + bounds.shape[1]):
+            block = turn if turn < bounds.shape[1] else turn - bounds.shape[1]
+            if bounds[mode, block] >= worst:
                 continue
-            first, nearest, least = block * width, 0, np.inf
-            length = min(width, columns - first)
-            fill_powers(problem, row, mode, problem.columns, first, powers[:length])
-            for j in range(length):
-                net = powers[j] + potential[first + j] - earned[mode]
-                nearest, least = (j, net) if net < least else (nearest, least)
+            first, earned, least = block * width, floors.earned[mode], np.inf
+            potential = floors.potential[first : first + width]
+            fill_powers(problem, row, mode, problem.columns, first, powers[: len(potential)])
+            for j in range(len(potential)):
+                least = smaller(least, powers[j] + potential[j] - earned)
+            bounds[mode, block], nearest = least, 0
+            if least >= ceiling:
+                continue
+            for j in range(len(potential)):
+                net = powers[j] + potential[j] - earned
+                nearest = j if net == least else nearest
                 if net < worst:
                     if count < wanted:
                         count = push(kept_key, kept, count, -net, mode * columns + first + j)
                     else:
                         replace_first(kept_key, kept, count, -net, mode * columns + first + j)
                     worst = -kept_key[0] - tolerance / 2 if count == wanted else worst
-            if least < ceiling:
-                add_edge(edges, row, first + nearest, mode, 0, powers[nearest])
+            add_edge(edges, row, first + nearest, mode, 0, powers[nearest])
     for path in kept[:count]:
         mode, column = divmod(path, columns)
         add_edge(edges, row, column, mode, 0, path_power(problem, row, column, mode))
-    return worst + tolerance / 2
+    floors.unlisted[row] = worst + tolerance / 2
+
+
+@inner_loop
+def _raise_floors(floors: Floors, work: _Work, row: int, only_mode: int, modes: int) -> None:
+    """Keep the bounds of the modes that were scanned; the others have only their own floor."""
+    known, others = floors.by_block[row], np.inf
+    for mode in work.modes[:modes]:
+        floors.by_mode[mode, row] = np.inf
+    for mode in range(1, len(floors.earned)):
+        if only_mode in (0, mode):
+            others = smaller(others, floors.by_mode[mode, row])
+    for block in range(len(known)):
+        known[block] = others
+    for mode in work.modes[:modes]:
+        bounds, least = work.bounds[mode], np.inf
+        for block in range(len(known)):
+            known[block], least = (
+                smaller(known[block], bounds[block]),
+                smaller(least, bounds[block]),
+            )
+        floors.by_mode[mode, row] = least
 
 
 @compiled
