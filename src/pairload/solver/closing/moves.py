@@ -82,13 +82,10 @@ def cheap_moves(
     Also returns whether the cheapest set that adds any number of bits near ``wanted`` is sure to be
     among those. It has no part whose gains sum to zero, which limits its size.
     """
-    none = indices(0)
-    count = _list_moves(
-        load, reduced, bits, allowance, Moves(none, none, none, none, np.empty(0), none)
-    )
-    room = np.empty((5, count), np.int64)
-    moves = Moves(room[0], room[1], room[2], room[3], np.empty(count), room[4])
-    _list_moves(load, reduced, bits, allowance, moves)
+    counts = _count_moves(load, reduced, allowance)
+    room = np.empty((5, total(counts)), np.int64)
+    moves = Moves(room[0], room[1], room[2], room[3], np.empty(room.shape[1]), room[4])
+    _list_moves(load, reduced, bits, allowance, counts, moves)
     copies, largest = total(moves.copies), 1
     for gain in moves.gain:
         largest = max(largest, abs(gain))
@@ -99,23 +96,33 @@ def cheap_moves(
     return moves, enough <= _MOST_COPIES
 
 
+@compiled
+def _count_moves(load: Ints, reduced: Floats, allowance: float) -> Ints:
+    """``[row]``: the pairs of a mode that it holds and another that is within ``allowance``."""
+    rows = load.shape[1]
+    cheap, counts = filled_indices(rows, 0), filled_indices(rows, 0)
+    for mode in range(len(load)):
+        for row in range(rows):
+            cheap[row] += reduced[mode, row] <= allowance
+    for mode in range(len(load)):
+        for row in range(rows):
+            counts[row] += (load[mode, row] > 0) * (cheap[row] - (reduced[mode, row] <= allowance))
+    return counts
+
+
 @inner_loop
-def _list_moves(load: Ints, reduced: Floats, bits: Ints, allowance: float, moves: Moves) -> int:
-    """Fill in as many as there is room for, and return how many there are."""
-    count = 0
-    for row in range(load.shape[1]):
-        for old in range(len(bits)):
+def _list_moves(
+    load: Ints, reduced: Floats, bits: Ints, allowance: float, counts: Ints, moves: Moves
+) -> None:
+    at = 0
+    for row in range(len(counts)):
+        for old in range(len(bits) if counts[row] else 0):
             for new in range(len(bits) if load[old, row] else 0):
                 if reduced[new, row] <= allowance and new != old:
-                    if count < len(moves.row):
-                        moves.row[count], moves.old[count], moves.new[count] = row, old, new
-                        moves.gain[count], moves.cost[count] = (
-                            bits[new] - bits[old],
-                            reduced[new, row],
-                        )
-                        moves.copies[count] = load[old, row]
-                    count += 1
-    return count
+                    moves.row[at], moves.old[at], moves.new[at] = row, old, new
+                    moves.gain[at], moves.cost[at] = bits[new] - bits[old], reduced[new, row]
+                    moves.copies[at] = load[old, row]
+                    at += 1
 
 
 @compiled
