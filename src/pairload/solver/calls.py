@@ -53,7 +53,7 @@ def solve_from(
     """Answer problems from ``first`` on, until the last, or one whose gap needs more effort."""
     bits = problems.rule.bits
     for index in range(first, len(goals.limit)):
-        goal = Goal(goals.limit[index], goals.target[index])
+        goal, effort = Goal(goals.limit[index], goals.target[index]), goals.effort[index]
         engine, found = search(builder, problems, index, goal, stop)
         price, is_saturated = found.last.price, found.ending == SATURATED
         rows, columns = engine.potentials(price)
@@ -70,7 +70,7 @@ def solve_from(
         if is_open:
             gap = _with_reduced_costs(engine, gap, stop)
             progress = opening(found.lower, found.upper, price, bits[-1], goal)
-            progress = narrow(engine, gap, goal, progress, goals.effort[index], stop)
+            progress = narrow(engine, gap, goal, progress, effort, goals.tolerance, stop)
             is_open = not is_closed(progress, goal, goals.tolerance)
         elif not has_target and is_below_resolution(best.power, best.price * typical_step(bits)):
             again = search(builder, problems, index, Goal(np.inf, best.bits), stop)[1].upper
@@ -86,7 +86,7 @@ def solve_from(
         is_true = is_valid(engine.problem, progress.best)
         answers.failed_check[index] = not (is_sound and is_true)
         write_progress(answers, problems, index, engine.problem, gap, goal, progress, is_true)
-        if (is_open and goals.effort[index] > 0) or goals.always_pause:
+        if (is_open and effort > 0) or goals.always_pause:
             return Pause(index, engine, gap, progress)
     return None
 
@@ -111,10 +111,16 @@ def settle(
 
 @entry_point
 def narrow_further(
-    engine: Engine, gap: Gap, goal: Goal, known: Progress, effort: int, stop: Bools
+    engine: Engine,
+    gap: Gap,
+    goal: Goal,
+    known: Progress,
+    effort: int,
+    tolerance: float,
+    stop: Bools,
 ) -> Progress:
     """See ``narrow``. A point that is not what it claims is not taken, nor is its bound."""
-    progress = narrow(engine, gap, goal, known, effort, stop)
+    progress = narrow(engine, gap, goal, known, effort, tolerance, stop)
     return progress if is_valid(engine.problem, progress.best) else known
 
 

@@ -1,7 +1,6 @@
 """The proven optimum for one budget or one target: the price search, then gap closing."""
 
 import math
-from dataclasses import replace
 
 import numpy as np
 
@@ -53,7 +52,7 @@ def optimum(costs: Costs, budgets: Floats, targets: Ints, criteria: StoppingCrit
         )
 
     # No time is spent on a looser problem's gap until its answer is seen to keep the mask.
-    solution = _solve(relaxed, power_limits, targets, replace(criteria, tolerance=np.inf))
+    solution = _solve(relaxed, power_limits, targets, criteria, is_quick=True)
     is_broken = breaks_mask()
     if len(still_open := np.flatnonzero(~(solution.proven | is_broken))):
         solve_again(relaxed, still_open)
@@ -78,7 +77,11 @@ def room_for(costs: Costs) -> Solution:
 
 
 def _solve(
-    costs: Costs, power_limits: Floats, targets: Ints, criteria: StoppingCriteria
+    costs: Costs,
+    power_limits: Floats,
+    targets: Ints,
+    criteria: StoppingCriteria,
+    is_quick: bool = False,
 ) -> Solution:
     builder, problems = layout.builder_for(costs), layout.problems_for(costs)
     dispatch.expect(builder, builder.uncompiled_seconds * costs.hop1.gain.size * len(costs.bits))
@@ -86,10 +89,12 @@ def _solve(
     goals = calls.Goals(power_limits, np.array(targets), effort, criteria.tolerance, False)
     solution, first = room_for(costs), 0
     while pause := calls.solve_from(builder, problems, goals, solution, first, criteria.stop):
-        from pairload.solver.closing.last_resort import close  # rare, and slow to load
-
         index, engine, gap, progress = pause
         goal, first = Goal(power_limits[index], int(targets[index])), index + 1
+        if is_quick:
+            continue
+        from pairload.solver.closing.last_resort import close  # rare, and slow to load
+
         with criteria.deadline(index) as deadline:
             progress = close(engine, gap, goal, progress, criteria.tolerance, deadline)
         write_progress(solution, problems, index, engine.problem, gap, goal, progress, True)

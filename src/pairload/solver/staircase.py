@@ -164,14 +164,13 @@ def _between(
     goal = Goal(np.inf, bits)
     progress = opening(gap.lower, gap.upper, gap.price, engine.problem.rule.bits[-1], goal)
     effort = optimum.QUICK_EFFORT * (deadline.seconds_left() > 0)
-    progress = calls.narrow_further(engine, gap, goal, progress, effort, deadline.stop)
+    progress = calls.narrow_further(engine, gap, goal, progress, effort, tolerance, deadline.stop)
     if effort and not is_closed(progress, goal, tolerance):
         from pairload.solver.closing.last_resort import close  # rare, and slow to load
 
         progress = close(engine, gap, goal, progress, tolerance, deadline)
-    return progress.best, progress.best.power if is_closed(
-        progress, goal, 0.0
-    ) else progress.least_power
+    is_exact = is_closed(progress, goal, 0.0)
+    return progress.best, progress.best.power if is_exact else progress.least_power
 
 
 def _neighbours(engine: Engine, top: Point, stop: Bools) -> Iterator[tuple[Point, Gap | None]]:

@@ -27,7 +27,7 @@ def warm_up_engine(name: str) -> None:
     pause = calls.solve_from(builder, problems, goals, optimum.room_for(costs), 0, stop)
     assert pause is not None
     _, engine, gap, progress = pause
-    calls.narrow_further(engine, gap, Goal(np.inf, NO_TARGET), progress, 1, stop)
+    calls.narrow_further(engine, gap, Goal(np.inf, NO_TARGET), progress, 1, 0.0, stop)
     calls.pair(engine, load_of(engine.problem, gap.lower.paths), gap.price, 1.0, stop)
     if not problems.rule.is_sorted:  # whose staircase needs no engine
         calls.settle(engine, gap.price, gap.lower, gap.lower, stop)

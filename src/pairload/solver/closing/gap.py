@@ -71,8 +71,6 @@ def beating(power: float) -> float:
 @inlined
 def is_closed(progress: Progress, goal: Goal, tolerance: float) -> bool:
     """Whether the best point is within this share of its bound."""
-    if tolerance == np.inf:
-        return True
     if goal.target == NO_TARGET:
         return progress.most_bits - progress.best.bits <= tolerance * progress.most_bits
     return progress.best.power <= progress.least_power * (1 + max(tolerance, POWER_TOLERANCE))
@@ -89,11 +87,18 @@ def opening(lower: Point, upper: Point, price: float, top_bits: int, goal: Goal)
 
 @compiled
 def narrow(
-    engine: Engine, gap: Gap, goal: Goal, known: Progress, effort: int, stop: Bools
+    engine: Engine,
+    gap: Gap,
+    goal: Goal,
+    known: Progress,
+    effort: int,
+    tolerance: float,
+    stop: Bools,
 ) -> Progress:
     """Improve on what is ``known``, with up to ``effort`` pairings for each number of bits asked.
 
     Under a limit, it asks from the bound downwards, in ever longer strides and then by bisection.
+    Once within ``tolerance``, it ends at the first question that the effort does not settle.
     With no effort, it takes only what ties between the neighbours put on the hull.
     """
     best, most, least = known
@@ -118,6 +123,8 @@ def narrow(
             return Progress(best, most, least if has_limit else max(least, min(floor, best.power)))
         if found.power > ceiling:
             highest, most = target - 1, target - 1 if floor > ceiling else most
+            if floor <= ceiling and is_closed(Progress(best, most, least), goal, tolerance):
+                highest = best.bits
 
 
 @compiled

@@ -1,5 +1,7 @@
 """Close a gap that the quick search left open: with more effort, then by an integer programme."""
 
+from functools import partial
+
 import numpy as np
 
 from pairload.model.arrays import Floats
@@ -29,7 +31,7 @@ def close(
     def narrowed(known: Progress, effort: int, until: Deadline) -> Progress:
         if is_closed(known, goal, tolerance) or until.seconds_left() <= 0:
             return known
-        return until.run(lambda stop: calls.narrow_further(engine, gap, goal, known, effort, stop))
+        return until.run(partial(calls.narrow_further, engine, gap, goal, known, effort, tolerance))
 
     first = Deadline(_SHARE_BEFORE * deadline.seconds_left(), deadline.stop)
     effort = _ASSIGNMENT_EFFORT_BEFORE if isinstance(engine, AssignmentEngine) else _EFFORT_BEFORE
