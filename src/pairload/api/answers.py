@@ -78,10 +78,11 @@ def allocation_from(flat: Fields, batch: tuple[int, ...], modes: Modes, method: 
 def _off_the_padding(pairing: Ints, width: int) -> Ints:
     """Give the paths that end in the padding the real subcarriers that are left, and then −1."""
     is_spare = (pairing >= width) | (pairing < 0)
-    is_taken = np.zeros((len(pairing), width + 1), np.bool_)
-    np.put_along_axis(is_taken, np.where(is_spare, width, pairing), True, axis=1)
-    free_first = np.argsort(is_taken[:, :width], axis=1, kind="stable")
-    turn = np.cumsum(is_spare, axis=1) - 1
-    offered = np.take_along_axis(free_first, np.clip(turn, 0, width - 1), axis=1)
-    is_left = turn < (~is_taken[:, :width]).sum(axis=1, keepdims=True)
-    return np.where(is_spare, np.where(is_left, offered, -1), pairing)
+    is_free = np.ones((len(pairing), width + 1), np.bool_)  # the last column takes the spare paths
+    is_free[np.arange(len(pairing))[:, None], np.where(is_spare, width, pairing)] = False
+    is_free[:, width] = False
+    seekers, offers = is_spare.cumsum(axis=1), is_free.cumsum(axis=1)
+    pairing = np.where(is_spare, -1, pairing)
+    taken = is_free & (offers <= seekers[:, -1:])
+    pairing[is_spare & (seekers <= offers[:, -1:])] = taken.nonzero()[1]
+    return pairing

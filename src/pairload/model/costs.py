@@ -47,6 +47,13 @@ class Hop:
         flat = problem * self.gain.shape[1] + subcarrier
         return tuple(absent if given is None else given.take(flat) for given, absent in traits)
 
+    def padded(self, count: int) -> "Hop":
+        """The same hop with null subcarriers at its end, which keep a level limit level."""
+        gain = np.concatenate((self.gain, np.zeros((len(self.gain), count))), axis=1)
+        if self.limit is None:
+            return Hop(gain)
+        return Hop(gain, np.hstack((self.limit, self.limit[:, -1:].repeat(count, axis=1))))
+
     def weighted(self, weight: Floats) -> "Hop":
         """The same hop in a unit of power that makes each watt count ``weight[problem]``."""
         by_problem = weight[:, None]

@@ -114,9 +114,7 @@ class _Relay(Link):
         )
         padding = max(self._widths[0] + 1 - self._widths[1], 0) if scheme.has_direct else 0
         if padding:
-            ends = (0, 0), (0, padding)
-            limit = None if hop2.limit is None else np.pad(hop2.limit, ends, "edge")
-            hop2 = Hop(np.pad(hop2.gain, ends), limit)
+            hop2 = hop2.padded(padding)
         return Costs(scheme, hop1, hop2, modes._steps, _thresholds(modes, batch), padding)
 
 

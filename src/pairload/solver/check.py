@@ -122,7 +122,11 @@ def _least_costs(
     elif problem.rule.form == physics.OTHER:
         _by_scanning(problem, mode, earned + slack, rows, columns, least, stop)
     else:
-        _by_envelope(problem, mode, columns, least)
+        work = np.empty((3, 3, max(len(rows), len(columns))))  # the hops' terms, and the envelope
+        _find_terms(problem, mode, True, work[0])
+        _find_terms(problem, mode, False, work[1])
+        orders = rising_order(work[0, 2, : len(rows)]), rising_order(work[1, 1, : len(columns)])
+        _by_envelope(work, orders, columns, least)
 
 
 @inlined
@@ -156,32 +160,30 @@ def _by_minimum(problem: Problem, mode: int, columns: Floats, least: Floats) -> 
     _add_own_terms(problem, mode, True, least)
 
 
-@compiled
-def _terms(problem: Problem, mode: int, of_rows: bool) -> tuple[Floats, Floats, Floats]:
+@inner_loop
+def _find_terms(problem: Problem, mode: int, of_rows: bool, terms: Floats) -> None:
     gain, direct, limit, _ = problem.rows if of_rows else problem.columns
     is_fixed = rows_are_fixed(problem.rule) if of_rows else columns_are_fixed(problem.rule)
-    scheme, need, terms = problem.rule.scheme, problem.thresholds[mode], np.empty((3, len(gain)))
+    scheme, need = problem.rule.scheme, problem.thresholds[mode]
     for i in range(len(gain)):
         own, factor, demand = physics.terms(scheme, is_fixed, need, gain[i], direct[i], limit[i])
         terms[0, i], terms[1, i], terms[2, i] = own, factor if own < np.inf else np.inf, demand
-    return terms[0], terms[1], terms[2]
 
 
-@compiled
-def _by_envelope(problem: Problem, mode: int, columns: Floats, least: Floats) -> None:
+@inner_loop
+def _by_envelope(work: Floats, orders: tuple[Ints, Ints], columns: Floats, least: Floats) -> None:
     """Each column is a line in the row's factor, and a row may use those up to some slope.
 
     So the lower envelope grows by rising slope, while rows are served by falling demand. Line ``i``
     of the envelope is the lowest at factors from ``until[i]`` down to the next line's.
     """
-    own, factor, demand = _terms(problem, mode, True)
-    offset, slope, column_demand = _terms(problem, mode, False)
-    by_slope, by_demand = rising_order(slope), rising_order(demand)
-    slopes, offsets, until = np.empty(len(slope)), np.empty(len(slope)), np.empty(len(slope))
-    lines, added, at = 0, 0, 0
-    for rank in range(len(own) - 1, -1, -1):
+    own, factor, demand = work[0, 0], work[0, 1], work[0, 2]
+    offset, slope, column_demand = work[1, 0], work[1, 1], work[1, 2]
+    offsets, slopes, until = work[2, 0], work[2, 1], work[2, 2]
+    (by_demand, by_slope), lines, added, at = orders, 0, 0, 0
+    for rank in range(len(least) - 1, -1, -1):
         row = by_demand[rank]
-        while added < len(slope) and demand[row] <= -column_demand[by_slope[added]]:
+        while added < len(columns) and demand[row] <= -column_demand[by_slope[added]]:
             column = by_slope[added]
             height, crossing = offset[column] + columns[column], np.inf
             added += 1

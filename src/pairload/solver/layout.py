@@ -1,5 +1,7 @@
 """Lay a link's costs out for the engine that suits their structure."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from pairload.model import limits, physics
@@ -73,8 +75,11 @@ def _is_symmetric(costs: Costs) -> bool:
 
 def _side(costs: Costs, number: int) -> Side:
     hop = costs.hop(number)
-    gain, direct, limit = traits = np.empty((3, *hop.gain.shape))
-    traits[0], traits[1], traits[2] = hop.at()
+    # Copies, since compiled code has one signature, for arrays that it could write to.
+    gain, direct, limit = (
+        np.full((costs.problems, 1), trait) if isinstance(trait, float) else trait.copy()
+        for trait in hop.at()
+    )
     if not costs.pairs_freely:
         return Side(gain, direct, limit, np.tile(np.arange(gain.shape[1]), (len(gain), 1)))
     strength, is_fixed = costs.strength(number), costs.is_fixed(number)
@@ -83,7 +88,7 @@ def _side(costs: Costs, number: int) -> Side:
         met, reach = np.zeros(gain.shape, np.uint8), strength * (1 + limits.EDGE)
         for need in costs.thresholds.T[1:]:
             met += reach >= need[:, None]
-        gain[:], limit[:] = np.take_along_axis(costs.thresholds, met, axis=1), 1.0
+        gain, limit = costs.thresholds[np.arange(len(met))[:, None], met], np.ones((len(met), 1))
         return Side(gain, direct, limit, (~met).argsort(kind="stable"))
 
     if hop.direct is not None:
@@ -118,18 +123,26 @@ def _z_order(first: Floats, second: Floats) -> Ints:
 
     That keeps coarse problems faithful and blocks of columns uniform.
     """
-    return np.ascontiguousarray(np.argsort(_spread_ranks(first) | _spread_ranks(second) << 1))
+    problems, width = first.shape
+    places = _spread_places(width.bit_length())
+    ranks = places[_ranks(np.concatenate((first, second)))]
+    return np.asarray((ranks[:problems] | ranks[problems:] << 1).argsort())
 
 
-def _spread_ranks(values: Floats) -> Ints:
-    """Each value's rank from the top, with its bits spread out to every second place."""
-    order = np.argsort(-values)
-    falling = np.take_along_axis(values, order, axis=1)
-    is_new = np.ones(values.shape, np.bool_)
-    is_new[:, 1:] = falling[:, 1:] != falling[:, :-1]
+def _ranks(values: Floats) -> Ints:
+    """How many values in its row are higher than each."""
+    row, order = np.arange(len(values))[:, None], (-values).argsort()
+    falling, higher = values[row, order], np.zeros(values.shape, np.int64)
+    higher[:, 1:] = (falling[:, 1:] != falling[:, :-1]) * np.arange(1, values.shape[1])
     ranks = np.empty(values.shape, np.int64)
-    places = np.maximum.accumulate(is_new * np.arange(values.shape[1]), axis=1)
-    np.put_along_axis(ranks, order, places, axis=1)
-    for shift in (16, 8, 4, 2, 1):
-        ranks = (ranks | ranks << shift) & (2**64 - 1) // (2**shift + 1)
+    ranks[row, order] = np.maximum.accumulate(higher, axis=1)
     return ranks
+
+
+@lru_cache(maxsize=16)
+def _spread_places(digits: int) -> Ints:
+    """Every number of so many binary digits, with those spread out to every second place."""
+    places = np.zeros(1, np.int64)
+    for digit in range(digits):
+        places = np.concatenate((places, places + 4**digit))
+    return places
