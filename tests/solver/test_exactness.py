@@ -148,3 +148,23 @@ def test_gaps_close_at_ten_thousand_subcarriers():
         30_001,
         30_000,
     ]
+
+
+@pytest.mark.filterwarnings("ignore::pairload.UnprovenWarning")
+@pytest.mark.parametrize("relay", [pl.AmplifyForward, pl.DecodeForward])
+def test_exchanges_alone_cross_a_wide_gap_under_a_mask(relay, monkeypatch):
+    """On flat hops the neighbours lie far apart, and the mask rules out most blends of modes."""
+    monkeypatch.setattr(last_resort.calls, "narrow_further", lambda *given: given[3])
+    monkeypatch.setattr(last_resort, "_by_programme", lambda *given: given[3])
+    rng, modes = np.random.default_rng(1), pl.Modes([3, 5, 6, 8], [1.0, 9.0, 13.0, 20.0])
+    direct, cap = rng.choice([0.0, 2.0, 9.0], 200), rng.choice([0.0, 0.11, 0.43, 1.7], 200)
+    link = relay(
+        np.full(200, 900.0), np.full(200, 70.0), source_power=1, relay_cap=cap, direct=direct
+    )
+    top = pl.max_rate(link, modes, np.inf)
+    best = pl.max_rate(link, modes, top.total_power * np.linspace(0.02, 0.98, 25))
+    least = pl.min_power(link, modes, best.total_bits)
+    for answer in (best, least):
+        assert pl.verify(link, modes, answer, time_limit=0).problems == []
+    assert np.all(best.bound - best.total_bits <= 8)
+    assert np.all(least.total_power <= best.total_power + 2 * cap.max())

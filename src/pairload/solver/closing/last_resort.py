@@ -1,4 +1,4 @@
-"""Close a gap that the quick search left open: with more effort, then by an integer programme."""
+"""Close a gap that the quick search left: by exchanges, more effort and an integer programme."""
 
 from functools import partial
 
@@ -7,6 +7,7 @@ import numpy as np
 from pairload.model.arrays import Floats
 from pairload.solver import calls
 from pairload.solver.closing import core
+from pairload.solver.closing.exchanges import load_towards
 from pairload.solver.closing.gap import Gap, Progress, beating, hull_power, is_closed, noise
 from pairload.solver.closing.knapsack import fill_knapsack, least_excess
 from pairload.solver.closing.moves import cheap_moves, load_between, load_of
@@ -33,6 +34,7 @@ def close(
             return known
         return until.run(partial(calls.narrow_further, engine, gap, goal, known, effort, tolerance))
 
+    progress = _by_exchanges(engine, gap, goal, progress, deadline)
     first = Deadline(_SHARE_BEFORE * deadline.seconds_left(), deadline.stop)
     effort = _ASSIGNMENT_EFFORT_BEFORE if isinstance(engine, AssignmentEngine) else _EFFORT_BEFORE
     progress = narrowed(progress, effort, first)
@@ -41,6 +43,24 @@ def close(
         if goal.target != NO_TARGET or _span(progress) == _span(before):
             break
     return narrowed(progress, _EFFORT_AFTER, deadline)
+
+
+def _by_exchanges(
+    engine: Engine, gap: Gap, goal: Goal, known: Progress, deadline: Deadline
+) -> Progress:
+    """Take the point nearest to the goal that lies between the neighbours' own pairings."""
+    has_limit, problem = goal.target == NO_TARGET, engine.problem
+    if has_limit:
+        load = load_towards(problem, gap.lower, gap.upper, known.most_bits)
+    else:
+        load = load_towards(problem, gap.upper, gap.lower, goal.target)
+    slack = noise(gap.price, problem.rule.bits[-1], gap.upper.power)
+    point, is_valid = calls.pair(engine, load, gap.price, slack, deadline.stop)
+    if has_limit:
+        is_better = point.bits > known.best.bits and point.power <= goal.limit
+    else:
+        is_better = point.bits >= goal.target and point.power < known.best.power
+    return known._replace(best=point) if is_valid and is_better else known
 
 
 def _span(progress: Progress) -> int:
