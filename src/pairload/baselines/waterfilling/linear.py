@@ -11,7 +11,7 @@ from pairload.model.arrays import Floats, Ints
 from pairload.model.limits import OVERDRAFT
 
 # Up to this width a sort is the quickest way to the level; past it, a few plain passes are.
-_SORTED_WIDTH = 256
+_SORTED_WIDTH = 128
 # From this many problems, adding whole rows beats ``cumsum`` despite a call into NumPy for each.
 _MANY_PROBLEMS = 200
 

@@ -47,7 +47,16 @@ def fill_hop(
             linear.fill(floor, budget, out=power)
         else:
             power[...] = linear.fill_capped(floor, cap, budget)
-        np.log1p(np.divide(power, floor, out=nats), out=nats)
+        _log1p_in_place(np.divide(power, floor, out=nats))
+
+
+def _log1p_in_place(values: Floats) -> None:
+    """The plain logarithm plus what rounding took: as exact, and on most processors quicker."""
+    sums = values + 1
+    values -= sums - 1
+    values /= sums
+    np.fmax(values, -1.0, out=values)  # in place of the NaN that infinity leaves
+    values += np.log(sums, out=sums)
 
 
 def fill_relay(hop1: Hop, hop2: Hop, amplifies: bool, gap: float, budget: Floats) -> Filled:
