@@ -108,8 +108,9 @@ def _sorted_powers(problem: Problem) -> tuple[Floats, Ints, Ints]:
     m = n = np.arange(len(problem.hop1))
     if problem.relay != "none":
         m, n = np.argsort(problem.hop1), np.argsort(problem.hop2)
-    t = np.concatenate(([0.0], problem.modes.snr))[:, None]
-    return path_power(problem, problem.hop1[m], problem.hop2[n], None, t), m, n
+    power, t = np.zeros((len(problem.modes) + 1, len(m))), problem.modes.snr[:, None]
+    power[1:] = path_power(problem, problem.hop1[m], problem.hop2[n], None, t)
+    return power, m, n
 
 
 def _chord_search(problem: Problem, table: Floats, assign: Callable[[Floats], Ints | int]) -> int:

@@ -102,14 +102,13 @@ def draws(
     limit: str = "relay",
     masked: bool = False,
 ) -> list[Problem]:
-    """The first problems whose budget does not saturate the link."""
+    """The first problems that spend most of their budget. A saturated link leaves it over."""
 
     def unsaturated() -> Iterator[Problem]:
         for seed in count():
             problem = draw(setting, size, seed, relay, limit)
             problem = problem.masked() if masked else problem
-            bits = pl.max_rate(problem.link(), problem.modes, [problem.budget, np.inf]).total_bits
-            if bits[0] < bits[1]:
+            if problem.solve().total_power > 0.8 * problem.budget:
                 yield problem
 
     return list(islice(unsaturated(), number))

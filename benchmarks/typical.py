@@ -1,5 +1,6 @@
 """The manual's table: how long each link takes, beside the best exact peer and the heuristic."""
 
+import sys
 from collections.abc import Iterator
 from statistics import median
 
@@ -23,7 +24,8 @@ def lines(count: int) -> Iterator[str]:
     yield "|---|--:|--:|--:|--:|--:|--:|"
     for name, link in _LINKS.items():
         for size in SIZES:
-            problems, wifi = (draws(2 * count + 1, setting, size, *link) for setting in REAL)
+            number = count if size > 1024 else 2 * count + 1
+            problems, wifi = (draws(number, setting, size, *link) for setting in REAL)
             times, answers = zip(*(timed(problem.solve, 0.05) for problem in problems), strict=True)
             cells = [
                 rounded(1e3 * median(own))
@@ -38,9 +40,11 @@ def lines(count: int) -> Iterator[str]:
                     strict=True,
                 )
                 loss = 1 - sum(bits) / sum(best.total_bits for best in answers)
+                if loss < 0:
+                    sys.exit(f"{name}: the heuristic carries more than we do")
                 cells += [
                     rounded(median(ours / own for ours, own in zip(times, theirs, strict=True))),
-                    f"{loss:.1%}",
+                    f"{loss:.2%}",
                 ]
             yield f"| {name} | {size:,} | {' | '.join(cells)} |"
 
