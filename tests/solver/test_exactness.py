@@ -42,7 +42,7 @@ def test_small_cases_match_exhaustive_search(link, rng, channel, table, decade):
 
 
 @pytest.mark.parametrize("step", ["more effort", "integer programme"])
-@pytest.mark.parametrize("link", LINKS[::2], ids=" ".join)
+@pytest.mark.parametrize("link", [*LINKS[::2], ("df", "total", "uneven")], ids=" ".join)
 def test_each_later_step_of_gap_closing_is_exact_on_its_own(link, step, monkeypatch, capfd):
     monkeypatch.setenv("PAIRLOAD_COMPILE", "never")  # so that these changes take effect
     monkeypatch.setattr(optimum, "QUICK_EFFORT", 5)

@@ -15,7 +15,7 @@ from pairload.solver.closing.gap import Gap, noise
 from pairload.solver.engines.assignment.engine import AssignmentEngine
 from pairload.solver.engines.contract import Engine
 from pairload.solver.engines.line.engine import LineEngine
-from pairload.solver.engines.problem import Problem
+from pairload.solver.engines.problem import Problem, columns_are_fixed
 from pairload.solver.runtime.deadline import Deadline
 
 
@@ -48,14 +48,15 @@ def network_of(
     option's least reduced cost a path's may lie.
     """
     allowed = allowance >= 0
-    if isinstance(engine, AssignmentEngine):
+    if isinstance(engine, AssignmentEngine) and engine.problem.rule.form != physics.SUM:
         return _assignment(engine.problem, gap, allowance, deadline)
     mode, row = np.nonzero(allowed & (allowed.sum(axis=0) > 1))
     if isinstance(engine, LineEngine):
         return _line(engine, gap, load, (mode, row), detail)
-    return Network(
-        (mode, row), np.zeros(len(row), np.int64), gap.reduced[mode, row], _joined(), True
-    )
+    if isinstance(engine, AssignmentEngine):
+        arcs = _by_mode(engine.problem, gap, allowance.max())
+        return Network((mode, row), mode, gap.reduced[mode, row], arcs, True)
+    return Network((mode, row), 0 * mode, gap.reduced[mode, row], _joined(), True)
 
 
 def _line(
@@ -94,6 +95,31 @@ def _line(
     return Network(options, np.searchsorted(stops, node), cost, _joined(*parts), is_exact)
 
 
+def _by_mode(problem: Problem, gap: Gap, allowance: float) -> Arcs:
+    """Where costs are a sum, rows meet columns only by mode. The modes' vertices come first."""
+    (gain, _, limit, sizes), paths = problem.columns, gap.lower.paths
+    is_fixed, modes = columns_are_fixed(problem.rule), len(problem.thresholds)
+    with np.errstate(all="ignore"):
+        net = physics.decoding_power(is_fixed, problem.thresholds[:, None], gain, limit)
+        net = net + gap.column_potential
+        reduced = net - net.min(axis=1, keepdims=True)
+    held = np.zeros(net.shape, np.int64)
+    np.add.at(held, (paths.mode, paths.column), paths.size)
+    is_cheap = (reduced <= allowance + noise(gap.price, problem.rule.bits[-1], 0.0)) | (held > 0)
+    is_cheap[0] = False
+    mode, column = np.nonzero(is_cheap)
+    held, reduced = held[is_cheap], np.where(held > 0, 0.0, reduced)[is_cheap]
+    entering = Arcs(mode, modes + column, -held, sizes[column] - held, reduced)
+    return _joined(entering, _leaving(problem, gap, modes))
+
+
+def _leaving(problem: Problem, gap: Gap, first: int) -> Arcs:
+    """From each column's vertex, numbered from ``first``, to vertex 0."""
+    paths, sizes = gap.lower.paths, problem.columns.size
+    used = np.bincount(paths.column, paths.size, minlength=len(sizes)).astype(np.int64)
+    return Arcs(first + np.arange(len(sizes)), 0 * used, -used, sizes - used, -gap.column_potential)
+
+
 def _assignment(
     problem: Problem, gap: Gap, allowance: Floats, deadline: Deadline
 ) -> Network | None:
@@ -112,14 +138,11 @@ def _assignment(
         if (count := count + len(n)) > MOST_UNKNOWNS or deadline.seconds_left() <= 0:
             return None
 
-    used = np.bincount(paths.column, paths.size, minlength=len(sizes)).astype(np.int64)
-    zero, columns = 0 * paths.size, np.arange(len(sizes))
-    lost = Arcs(
-        vertex[paths.mode, paths.row], 1 + paths.column, -paths.size, zero, np.zeros(len(zero))
-    )
-    leaving = Arcs(1 + columns, 0 * columns, -used, sizes - used, -gap.column_potential)
+    zero = 0 * paths.size
+    lost = Arcs(vertex[paths.mode, paths.row], 1 + paths.column, -paths.size, zero, 0.0 * zero)
+    arcs = _joined(*parts, lost, _leaving(problem, gap, 1))
     cost = np.where(mode > 0, 0.0, gap.row_potential[row])
-    return Network((mode, row), vertex[mode, row], cost, _joined(*parts, lost, leaving), True)
+    return Network((mode, row), vertex[mode, row], cost, arcs, True)
 
 
 def _powers(problem: Problem, row: int, mode: int) -> Floats:
