@@ -139,7 +139,9 @@ def _assignment(
             return None
 
     zero = 0 * paths.size
-    lost = Arcs(vertex[paths.mode, paths.row], 1 + paths.column, -paths.size, zero, 0.0 * zero)
+    lost = Arcs(
+        vertex[paths.mode, paths.row], 1 + paths.column, -paths.size, zero, np.zeros(len(zero))
+    )
     arcs = _joined(*parts, lost, _leaving(problem, gap, 1))
     cost = np.where(mode > 0, 0.0, gap.row_potential[row])
     return Network((mode, row), vertex[mode, row], cost, arcs, True)
