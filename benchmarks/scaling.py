@@ -17,19 +17,19 @@ _LINES = {
 
 
 def plot(path: str) -> None:
-    """Each point is the median of three draws, or from 1,024 subcarriers on one draw."""
-    figure = style.new_figure(6.4, 4.2)
+    """Each point is the median of nine draws, or of three for the slow peers."""
+    figure = style.new_figure(6.4, 4.6)
     axes = figure.subplots()
     for index, (name, (solve, widest)) in enumerate(_LINES.items()):
         sizes = [4**power for power in range(2, 10) if 4**power <= widest]
         times = [
             median(
                 timed(lambda p=p, solve=solve: solve(p))[0]
-                for p in draws(3 if size < 1024 else 1, "QAM", size)
+                for p in draws(9 if widest > 2**10 else 3, "QAM", size)
             )
             for size in sizes
         ]
         axes.loglog(sizes, times, label=name, **style.line(index))
     style.label(axes, "Subcarriers, N", "Time for one solve (s)", "AF, relay's budget, QAM")
-    axes.legend(loc="upper right", fontsize=9)
+    figure.legend(loc="outside lower center", ncols=3, fontsize=9, frameon=False)
     style.save(figure, path)
