@@ -54,7 +54,8 @@ def test_a_folder_of_anything_else_is_left_alone(tmp_path):
 def test_a_study_and_folder_of_format_1_still_open(tmp_path, monkeypatch):
     out = shutil.copytree(STORED / "sweep-1", tmp_path / "sweep")
     monkeypatch.delattr(sweeping, "run_chunk")
-    pl.sweep(STORED / "study-1.toml", out)
+    with pytest.warns(UserWarning, match=r"holds work of pairload 0\.1\.0"):
+        pl.sweep(STORED / "study-1.toml", out)
     assert (out / "results.csv").read_text() == (STORED / "sweep-1" / "results.csv").read_text()
 
 
