@@ -78,6 +78,8 @@ def allocation_from(flat: Fields, batch: tuple[int, ...], modes: Modes, method: 
 def _off_the_padding(pairing: Ints, width: int) -> Ints:
     """Give the paths that end in the padding the real subcarriers that are left, and then −1."""
     is_spare = (pairing >= width) | (pairing < 0)
+    if not is_spare.any():
+        return pairing
     is_free = np.ones((len(pairing), width + 1), np.bool_)  # the last column takes the spare paths
     is_free[np.arange(len(pairing))[:, None], np.where(is_spare, width, pairing)] = False
     is_free[:, width] = False
