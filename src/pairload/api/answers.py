@@ -37,7 +37,7 @@ def fields_of(costs: Costs, solution: Solution, powers: Powers | None = None) ->
     duals = solution.price, solution.hop1_potential, solution.hop2_potential
     price, first, second = duals if step == 1 else (dual * step for dual in duals)
     if costs.padding:
-        width = costs.widths[1] - costs.padding
+        width = costs.real_widths[1]
         pairing, second = _off_the_padding(pairing, width), second[:, :width]
         relay = None if relay is None else relay[:, :width]
     return {

@@ -139,10 +139,7 @@ def ceiling(link: Link, modes: Modes, budget: Any) -> Waterfilling:
 
 
 def _suited(costs: Costs, budgets: int) -> list[str]:
-    is_slow = (
-        costs.pairs_freely
-        and max(costs.widths[0], costs.widths[1] - costs.padding) > SUBGRADIENT_WIDTH
-    )
+    is_slow = costs.pairs_freely and max(costs.real_widths) > SUBGRADIENT_WIDTH
     unsuited = {"subgradient": is_slow or budgets == 2, "separate": not costs.has_gains}
     return [method for method in table.METHODS if not unsuited.get(method)]
 

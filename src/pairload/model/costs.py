@@ -98,6 +98,11 @@ class Costs:
         return self.hop1.gain.shape[1], self.hop2.gain.shape[1]
 
     @property
+    def real_widths(self) -> tuple[int, int]:
+        """The same without it, as the link has them."""
+        return self.widths[0], self.widths[1] - self.padding
+
+    @property
     def bits(self) -> Ints:
         """``[mode]``, in steps."""
         return self.steps.counts

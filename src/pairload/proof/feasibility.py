@@ -44,10 +44,7 @@ def misshapen(costs: Costs, allocation: Allocation, batch: tuple[int, ...]) -> s
         if allocation.weights is None or np.shape(allocation.weights) != (*batch, 2):
             return "two budgets need a weight for each node"
     for name, hop in _BY_SUBCARRIER.items():
-        values, width = (
-            getattr(allocation, name),
-            costs.widths[hop - 1] - costs.padding * (hop == 2),
-        )
+        values, width = getattr(allocation, name), costs.real_widths[hop - 1]
         is_optional = name in ("source_power", "relay_power", "mcs")
         if np.shape(values) != (*batch, width) and not (values is None and is_optional):
             return f"{name} has shape {np.shape(values)}, but its hop has {width} subcarriers"
@@ -87,7 +84,7 @@ def malformed(costs: Costs, answers: Answers) -> Iterator[Fault]:
     for name in ("power", "source_power", "relay_power"):
         if (sent := getattr(answers, name)) is not None:
             yield from require(name, np.isfinite(sent) & (sent >= 0), "no power")
-    outgoing = np.arange(-1, costs.widths[1] - costs.padding)
+    outgoing = np.arange(-1, costs.real_widths[1])
     yield from require("pairing", np.isin(answers.pairing, outgoing), "no outgoing subcarrier")
     yield from require("bits", np.isin(answers.bits, costs.steps.bits), "not in the mode table")
     if answers.margin_db is not None:
@@ -160,7 +157,7 @@ def _pairing_faults(costs: Costs, answers: Answers) -> Iterator[Fault]:
         is_alone = (pairing < 0) & (answers.mode > 0)
         yield Fault(is_alone, lambda p, m: f"subcarrier {m} carries bits but has no partner")
     yield Fault(
-        uses.sum(axis=1) < min(costs.widths[0], costs.widths[1] - costs.padding),
+        uses.sum(axis=1) < min(costs.real_widths),
         lambda p: "a subcarrier has no partner although hop 2 has one to spare",
     )
     if not costs.pairs_freely:

@@ -21,7 +21,7 @@ _NO_TABLE = np.empty((0, 1, 1))
 
 def builder_for(costs: Costs) -> Builder:
     """Choose the engine, or refuse a problem that is too large for it."""
-    widest = max(costs.widths[0], costs.widths[1] - costs.padding)
+    widest = max(costs.real_widths)
     limits.require_at_most(
         widest * (len(costs.bits) - 1), limits.MAX_OPTIONS, "subcarriers times modes"
     )
