@@ -90,7 +90,7 @@ def verify(
             some = SimpleNamespace(
                 **{name: x if x is None else x[part] for name, x in answers.items()}
             )
-            for name, values in _verify_part(costs.select(part), modes, some, seconds, log).items():
+            for name, values in _verify_part(costs.select(part), some, seconds, log).items():
                 flat[name][part] = values
             for problem, sentences in sorted(log.sentences.items()):
                 place = checks.subscript(np.unravel_index(start + problem, batch)) if batch else ""  # type: ignore[arg-type]
@@ -119,9 +119,7 @@ class _Log:
         return is_clean
 
 
-def _verify_part(
-    costs: Costs, modes: Modes, answers: Answers, seconds: float, log: _Log
-) -> dict[str, Any]:
+def _verify_part(costs: Costs, answers: Answers, seconds: float, log: _Log) -> dict[str, Any]:
     log.is_ignored = ~log.holds(feasibility.malformed(costs, answers))
     feasible = log.holds(feasibility.unphysical(costs, answers))
     claims = Claims(costs, answers)

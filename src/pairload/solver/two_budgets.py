@@ -113,7 +113,7 @@ class _Search:
                 )
                 finding = programme.search(question, deadline.seconds_left, known)
                 if finding.pairing is not None and finding.mode is not None:
-                    self._offer(one, finding.pairing, finding.mode, tilt)
+                    self._offer(one, finding.pairing, finding.mode, tilt, costs)
                 elif finding.is_ruled_out:
                     best.most_bits[problem], best.searched[problem] = bits - 1, True
                 else:
@@ -148,10 +148,9 @@ class _Search:
         return np.where(split.fits[:, None], 0.0, split.first_sums - budgets)
 
     def _offer(
-        self, live: Ints, pairing: Ints, mode: Ints, tilt: Floats, costs: Costs | None = None
+        self, live: Ints, pairing: Ints, mode: Ints, tilt: Floats, costs: Costs
     ) -> sharing.Split:
-        """Keep the allocations that fit and are the best so far."""
-        costs = costs or self._costs.select(live)
+        """Keep the allocations that fit and are the best so far, with the costs of ``live``."""
         split = sharing.split_within(costs, pairing, mode, self._budgets[live], tilt)
         bits = costs.bits[mode].sum(axis=1)
         is_better: Bools = split.fits & (bits > self._bits[live])
