@@ -10,8 +10,9 @@ from pairload.cli.limit import one_budget, refuse_two_budgets
 from pairload.cli.link import read_link
 from pairload.cli.output import Output
 from pairload.files import results, sheets
+from pairload.model.allocation import Status
 from pairload.report import terminal
-from pairload.report.allocation import plot_allocation
+from pairload.report.allocation import plot_allocation, status_of
 
 
 @click.command(cls=sections.Command)
@@ -53,6 +54,6 @@ def waterfill(gap: float, half_duplex: bool, **given: Any) -> None:
 
 
 def _status(best: waterfilling.Waterfilling) -> str:
-    if best.total_bits == best.bound:
+    if status_of(best) == Status.OPTIMAL:
         return "optimal (proven)"
     return f"feasible (not proven best; at most {best.bound - best.total_bits:.3g} bits more fit)"
