@@ -71,6 +71,8 @@ def least_powers(
     if scheme.relay_is_fixed:
         source = _least_source_power(scheme, need, a, d, b * relay_limit)
         return where(source <= source_limit * (1 + EDGE), source, np.inf), 0.0
+    if scheme.amplifies and not scheme.has_direct:
+        return _two_hop_split(need, a, reach(a, source_limit), b, reach(b, relay_limit))
     if scheme.amplifies:
         return _amplified_split(need, a, d, source_limit, b, reach(b, relay_limit))
     if scheme.has_direct:
@@ -167,10 +169,27 @@ def _least_excess(need: Values, via: Values, past: Values, relayed: Values) -> V
     return above / where(is_rising, linear + root, 2 * via * past)
 
 
+def _two_hop_split(
+    need: Values, a: Values, source_reach: Values, b: Values, relay_reach: Values
+) -> tuple[Values, Values]:
+    """Under amplify-and-forward, the hops' SNRs exceed ``need`` by amounts with a fixed product.
+
+    Total power is convex in hop 2's excess, so the best is the free optimum, clamped.
+    """
+    product, room1, room2 = need * (need + 1), source_reach - need, relay_reach - need
+    least = product / room1
+    excess = np.minimum(np.maximum(np.sqrt(product / a) * np.sqrt(b), least), room2)
+    allowed = (least <= room2) & (room1 > 2 * EDGE * need) & (room2 > EDGE * need)
+    return (
+        where(allowed, (need + product / excess) * (1 / a), np.inf),
+        where(allowed, (need + excess) / b, np.inf),
+    )
+
+
 def _amplified_split(
     need: Values, a: Values, d: Values, source_cap: Values, b: Values, relay_reach: Values
 ) -> tuple[Values, Values]:
-    """Total power is convex in the source's excess, so the best is the free optimum, clamped."""
+    """The same with a direct link, in terms of the excess of p·(a + d)."""
     both = a + d
     via, past = a * weight(both), d * weight(both)
     least, most = _least_excess(need, via, past, relay_reach), reach(both, source_cap) - need

@@ -129,16 +129,27 @@ def fill_powers(
         listed = problem.rule.table[int(own[0]), mode - 1]
         for j in range(len(powers)):
             powers[j] = listed[int(gains[j])]
+    # With the scheme spelt out, the compiler can use vector instructions for these dear loops.
+    elif not scheme.has_direct:
+        _fill(physics.Scheme(True, False, False, False, True), need, own, gains, limits, powers)
     elif scheme.amplifies and not scheme.relay_is_fixed:
-        # With the scheme spelt out, the compiler can use vector instructions for this dear loop.
-        total = physics.Scheme(True, False, False, True, True)
-        for j in range(len(powers)):
-            source, relay = physics.least_powers(total, need, *own, gains[j], limits[j])
-            powers[j] = source + relay
+        _fill(physics.Scheme(True, False, False, True, True), need, own, gains, limits, powers)
     else:
-        for j in range(len(powers)):
-            source, relay = physics.least_powers(scheme, need, *own, gains[j], limits[j])
-            powers[j] = source + relay
+        _fill(scheme, need, own, gains, limits, powers)
+
+
+@inlined
+def _fill(
+    scheme: physics.Scheme,
+    need: float,
+    own: tuple[float, float, float],
+    gains: Floats,
+    limits: Floats,
+    powers: Floats,
+) -> None:
+    for j in range(len(powers)):
+        source, relay = physics.least_powers(scheme, need, *own, gains[j], limits[j])
+        powers[j] = source + relay
 
 
 @inlined
