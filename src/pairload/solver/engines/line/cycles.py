@@ -119,19 +119,20 @@ def _sweep(line: Line, flow: Flow, price: float, tolerance: float) -> bool:
     """
     potential, row_potential, predecessor = flow.potential, flow.row_potential, flow.predecessor
     nodes = len(potential)
-    changed = False
+    changed, here = False, potential[0]
     for node in range(1, nodes):
-        forced = potential[node - 1] + flow.least_rise[node]
-        if forced > potential[node] + tolerance / 2:
-            predecessor[node] = node - 1
-        potential[node] = larger(potential[node], forced)
-        changed |= _relax_row(line, flow, node, price, tolerance)
-    for node in range(nodes - 1, 0, -1):
-        changed |= _relax_row(line, flow, node, price, tolerance)
-        forced = potential[node] - flow.most_rise[node]
-        if forced > potential[node - 1] + tolerance / 2:
-            predecessor[node - 1] = node
-        potential[node - 1] = larger(potential[node - 1], forced)
+        here += flow.least_rise[node]
+        here, has_fallen = _relax(line, flow, node, here, node - 1, price, tolerance)
+        changed |= has_fallen
+    for node in range(nodes - 1, 1, -1):
+        here -= flow.most_rise[node]
+        here, has_fallen = _relax(line, flow, node - 1, here, node, price, tolerance)
+        changed |= has_fallen
+    if nodes > 1:
+        here -= flow.most_rise[1]
+        if here > potential[0] + tolerance / 2:
+            predecessor[0] = 1
+        potential[0] = larger(potential[0], here)
     for row in range(len(row_potential)):
         if -row_potential[row] > potential[0] + tolerance:
             potential[0], predecessor[0], changed = -row_potential[row], nodes + row, True
@@ -142,16 +143,26 @@ def _sweep(line: Line, flow: Flow, price: float, tolerance: float) -> bool:
 
 
 @inlined
-def _relax_row(line: Line, flow: Flow, node: int, price: float, tolerance: float) -> bool:
-    row, vertex = line.row[node], len(flow.potential) + line.row[node]
-    earned = price * line.bits[node]
-    shortfall = earned - flow.potential[node] - flow.row_potential[row]
-    if shortfall > tolerance:
-        flow.potential[node], flow.predecessor[node] = earned - flow.row_potential[row], vertex
-    elif shortfall < -tolerance and flow.load[node]:
-        flow.row_potential[row], flow.predecessor[vertex] = earned - flow.potential[node], node
-        return True
-    return False
+def _relax(
+    line: Line, flow: Flow, node: int, forced: float, by: int, price: float, tolerance: float
+) -> tuple[float, bool]:
+    """Relax a node's arcs: from its neighbour ``by``, which forces a potential, and with its row.
+
+    Returns the node's potential, and whether the row's fell.
+    """
+    row, here = line.row[node], flow.potential[node]
+    vertex, earned = len(flow.potential) + row, price * line.bits[node]
+    least = earned - flow.row_potential[row]
+    if forced > here + tolerance / 2:
+        flow.predecessor[node] = by
+    here = larger(here, forced)
+    if here < least - tolerance:
+        here, flow.predecessor[node] = least, vertex
+    flow.potential[node] = here
+    if here > least + tolerance and flow.load[node]:
+        flow.row_potential[row], flow.predecessor[vertex] = earned - here, node
+        return here, True
+    return here, False
 
 
 @inlined
