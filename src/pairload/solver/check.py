@@ -9,7 +9,7 @@ import numpy as np
 
 from pairload.model import physics
 from pairload.model.arrays import Bools, Floats, Ints
-from pairload.solver.engines.contract import Point, add_exactly, filled, rising_order, total
+from pairload.solver.engines.contract import Point, add_exactly, filled, indices, rising_order, total
 from pairload.solver.engines.problem import (
     Problem,
     columns_are_fixed,
@@ -32,18 +32,9 @@ def check_proof(problem: Problem, point: Point, rows: Floats, columns: Floats, s
 
     If not, they are raised in place until they at least give a true bound.
     """
-    bits, price = problem.rule.bits, point.price
-    for column in range(len(columns)):
-        columns[column] = columns[column] if 0 < columns[column] < np.inf else 0.0
-    for row in range(len(rows)):
-        rows[row] = rows[row] if 0 < rows[row] < np.inf else 0.0
-    least = np.empty(len(rows))
-    for mode in range(1, len(bits)):
-        earned = price * bits[mode]
-        _least_costs(problem, mode, earned, rows, columns, 0.0, least, stop)
-        for row in range(len(rows)):
-            rows[row] = larger(rows[row], earned - least[row])
-
+    _clip(rows)
+    _clip(columns)
+    _raise_profits(problem, point.price, rows, columns, 0.0, rows.reshape(1, len(rows)), stop)
     return _sums_to_profit(problem, point, rows, columns)
 
 
@@ -62,20 +53,35 @@ def reduced_costs(
     Where best pairs with best, a row need only try its own column, which gives a higher bound.
     """
     bits = problem.rule.bits
-    reduced, lowest = np.empty((len(bits), len(rows))), filled(len(rows), 0.0)
-    for mode in range(1, len(bits)):
-        earned, own = price * bits[mode], reduced[mode]
-        if problem.rule.is_sorted:
-            _own_columns(problem, mode, own)
-        else:
-            _least_costs(problem, mode, earned, rows, columns, slack, own, stop)
-        for row in range(len(rows)):
-            own[row] -= earned
-            lowest[row] = smaller(lowest[row], own[row])
-    for mode in range(len(bits)):
-        for row in range(len(rows)):
-            reduced[mode, row] = (reduced[mode, row] if mode else 0.0) - lowest[row]
-    return reduced
+    profits = filled(len(bits) * len(rows), -np.inf).reshape(len(bits), len(rows))
+    if problem.rule.is_sorted:
+        for mode in range(1, len(bits)):
+            _by_own_column(problem, mode, price * bits[mode], profits[mode])
+    else:
+        _raise_profits(problem, price, rows, columns, slack, profits, stop)
+    return _below_best(profits)
+
+
+@compiled
+def _below_best(profits: Floats) -> Floats:
+    """Turn each row's profits into what they lack of its best. Silence has none."""
+    best = profits[0]
+    for row in range(len(best)):
+        best[row] = 0.0
+    for mode in range(1, len(profits)):
+        for row in range(len(best)):
+            best[row] = larger(best[row], profits[mode, row])
+    for mode in range(1, len(profits)):
+        for row in range(len(best)):
+            profits[mode, row] = best[row] - profits[mode, row]
+    return profits
+
+
+@inlined
+def _clip(potentials: Floats) -> None:
+    for i in range(len(potentials)):
+        own = potentials[i]
+        potentials[i] = own if (own > 0) & (own < np.inf) else 0.0
 
 
 @inner_loop
@@ -104,60 +110,92 @@ def _adds_up(problem: Problem, point: Point, rows_left: Ints, columns_left: Ints
 
 
 @compiled
-def _least_costs(
+def _raise_profits(
     problem: Problem,
-    mode: int,
-    earned: float,
+    price: float,
     rows: Floats,
     columns: Floats,
     slack: float,
-    least: Floats,
+    profits: Floats,
     stop: Bools,
 ) -> None:
-    """For each row, the least over all columns of a path's power plus the column's potential."""
-    if not problem.rule.pairs_freely:
-        _own_columns(problem, mode, least)
-    elif problem.rule.form == physics.SUM:
-        _by_minimum(problem, mode, columns, least)
-    elif problem.rule.form == physics.OTHER:
-        _by_scanning(problem, mode, earned + slack, rows, columns, least, stop)
-    else:
-        work = np.empty((3, 3, max(len(rows), len(columns))))  # the hops' terms, and the envelope
-        _find_terms(problem, mode, True, work[0])
-        _find_terms(problem, mode, False, work[1])
-        orders = rising_order(work[0, 2, : len(rows)]), rising_order(work[1, 1, : len(columns)])
-        _by_envelope(work, orders, columns, least)
+    """Raise ``profits[mode, row]`` to the most that a path leaves over its column's potential.
+
+    If there is only one line of profits, all modes share it.
+    """
+    rule = problem.rule
+    if rule.form in (physics.PRODUCT, physics.BILINEAR):
+        _by_envelopes(problem, price, columns, profits)
+        return
+    for mode in range(1, len(rule.bits)):
+        earned, best = price * rule.bits[mode], profits[min(mode, len(profits) - 1)]
+        if not rule.pairs_freely:
+            _by_own_column(problem, mode, earned, best)
+        elif rule.form == physics.SUM:
+            _by_minimum(problem, mode, earned, columns, best)
+        else:
+            _by_scanning(problem, mode, earned, slack, rows, columns, best, stop)
 
 
 @inlined
-def _add_own_terms(problem: Problem, mode: int, of_rows: bool, totals: Floats) -> None:
-    """For costs that are a sum, add each row's or each column's term."""
+def _own_term(problem: Problem, mode: int, of_rows: bool, index: int) -> float:
+    """For costs that are a sum, one row's or one column's term."""
     gain, _, limit, _ = problem.rows if of_rows else problem.columns
     is_fixed = rows_are_fixed(problem.rule) if of_rows else columns_are_fixed(problem.rule)
     need = problem.thresholds[mode]
-    for i in range(len(totals)):
-        totals[i] += physics.decoding_power(is_fixed, need, gain[i], limit[i])
+    return float(physics.decoding_power(is_fixed, need, gain[index], limit[index]))
 
 
 @inner_loop
-def _own_columns(problem: Problem, mode: int, least: Floats) -> None:
-    for row in range(len(least)):
-        least[row] = 0.0
-    _add_own_terms(problem, mode, True, least)
-    _add_own_terms(problem, mode, False, least)
+def _by_own_column(problem: Problem, mode: int, earned: float, best: Floats) -> None:
+    for row in range(len(best)):
+        power = _own_term(problem, mode, True, row) + _own_term(problem, mode, False, row)
+        best[row] = larger(best[row], earned - power)
 
 
 @inner_loop
-def _by_minimum(problem: Problem, mode: int, columns: Floats, least: Floats) -> None:
-    (gain, _, limit, _), is_fixed = problem.columns, columns_are_fixed(problem.rule)
-    need, lowest = problem.thresholds[mode], np.inf
-    for j in range(len(columns)):
-        lowest = smaller(
-            lowest, physics.decoding_power(is_fixed, need, gain[j], limit[j]) + columns[j]
-        )
-    for row in range(len(least)):
-        least[row] = lowest
-    _add_own_terms(problem, mode, True, least)
+def _by_minimum(problem: Problem, mode: int, earned: float, columns: Floats, best: Floats) -> None:
+    lowest = np.inf
+    for column in range(len(columns)):
+        lowest = smaller(lowest, _own_term(problem, mode, False, column) + columns[column])
+    for row in range(len(best)):
+        best[row] = larger(best[row], earned - (lowest + _own_term(problem, mode, True, row)))
+
+
+@compiled
+def _by_envelopes(problem: Problem, price: float, columns: Floats, profits: Floats) -> None:
+    """Where only the rows' terms depend on the mode, each mode goes on with the last envelope."""
+    rule, rows = problem.rule, profits.shape[1]
+    work = np.empty((3, 3, max(rows, len(columns))))  # the hops' terms, and the envelope
+    by_demand, by_slope, extent = _identity(rows), _identity(len(columns)), (0, 0)
+    for mode in range(1, len(rule.bits)):
+        if mode == 1 or not rows_are_fixed(rule):
+            _find_terms(problem, mode, False, work[1])
+            _reorder(by_slope, work[1, 1])
+            extent = 0, 0
+        _find_terms(problem, mode, True, work[0])
+        _reorder(by_demand, work[0, 2])
+        earned, best = price * rule.bits[mode], profits[min(mode, len(profits) - 1)]
+        extent = _by_envelope(work, (by_demand, by_slope), extent, earned, columns, best)
+
+
+@compiled
+def _identity(length: int) -> Ints:
+    order = indices(length)
+    for place in range(length):
+        order[place] = place
+    return order
+
+
+@compiled
+def _reorder(order: Ints, values: Floats) -> None:
+    """Make ``values`` rise along ``order``, as they mostly do already."""
+    is_rising = True
+    for place in range(1, len(order)):
+        is_rising &= values[order[place - 1]] <= values[order[place]]
+    if not is_rising:
+        for place, index in enumerate(rising_order(values[: len(order)])):
+            order[place] = index
 
 
 @inner_loop
@@ -171,17 +209,29 @@ def _find_terms(problem: Problem, mode: int, of_rows: bool, terms: Floats) -> No
 
 
 @inner_loop
-def _by_envelope(work: Floats, orders: tuple[Ints, Ints], columns: Floats, least: Floats) -> None:
+def _by_envelope(
+    work: Floats,
+    orders: tuple[Ints, Ints],
+    extent: tuple[int, int],
+    earned: float,
+    columns: Floats,
+    best: Floats,
+) -> tuple[int, int]:
     """Each column is a line in the row's factor, and a row may use those up to some slope.
 
     So the lower envelope grows by rising slope, while rows are served by falling demand. Line ``i``
-    of the envelope is the lowest at factors from ``until[i]`` down to the next line's.
+    of the envelope is the lowest at factors from ``until[i]`` down to the next line's. Its
+    ``extent``, which is also returned, counts the columns that were added and the lines they left.
     """
     own, factor, demand = work[0, 0], work[0, 1], work[0, 2]
     offset, slope, column_demand = work[1, 0], work[1, 1], work[1, 2]
     offsets, slopes, until = work[2, 0], work[2, 1], work[2, 2]
-    (by_demand, by_slope), lines, added, at = orders, 0, 0, 0
-    for rank in range(len(least) - 1, -1, -1):
+    (by_demand, by_slope), (added, lines), at, usable = orders, extent, 0, len(best)
+    while usable and own[by_demand[usable - 1]] == np.inf:
+        usable -= 1
+    if usable and added and demand[by_demand[usable - 1]] > -column_demand[by_slope[added - 1]]:
+        added, lines = 0, 0  # it holds a column that the first row may not use
+    for rank in range(usable - 1, -1, -1):
         row = by_demand[rank]
         while added < len(columns) and demand[row] <= -column_demand[by_slope[added]]:
             column = by_slope[added]
@@ -195,10 +245,11 @@ def _by_envelope(work: Floats, orders: tuple[Ints, Ints], columns: Floats, least
             if height < (offsets[lines - 1] if lines else np.inf):
                 slopes[lines], offsets[lines], until[lines] = slope[column], height, crossing
                 lines += 1
-        least[row] = np.inf
         if lines > 0 and own[row] < np.inf:
             at = _line_at(until, lines, factor[row], min(at, lines - 1))
-            least[row] = own[row] + (offsets[at] + factor[row] * slopes[at])
+            cost = own[row] + (offsets[at] + factor[row] * slopes[at])
+            best[row] = larger(best[row], earned - cost)
+    return added, lines
 
 
 @inlined
@@ -219,38 +270,40 @@ def _line_at(until: Floats, lines: int, factor: float, near: int) -> int:
 def _by_scanning(
     problem: Problem,
     mode: int,
-    ceiling: float,
+    earned: float,
+    slack: float,
     rows: Floats,
     columns: Floats,
-    least: Floats,
+    best: Floats,
     stop: Bools,
 ) -> None:
-    """Try every block of columns that could bring a row's cost, with its potential, to ``ceiling``.
+    """Try every block of columns that could bring a row's profit within ``slack`` of its best.
 
     Power falls as a column's gain or limit rises, so the highest of each bound a block. The entries
     of a table follow no such rule.
     """
     blocks = (len(columns) + _BLOCK - 1) // _BLOCK
-    best, lowest = new_classes(blocks), filled(blocks, np.inf)
+    ideal, lowest = new_classes(blocks), filled(blocks, np.inf)
     for column in range(len(columns)):
         block, is_first = column // _BLOCK, column % _BLOCK == 0
-        best.gain[block] = max(0.0 if is_first else best.gain[block], problem.columns.gain[column])
-        best.limit[block] = max(
-            0.0 if is_first else best.limit[block], problem.columns.limit[column]
+        ideal.gain[block] = max(0.0 if is_first else ideal.gain[block], problem.columns.gain[column])
+        ideal.limit[block] = max(
+            0.0 if is_first else ideal.limit[block], problem.columns.limit[column]
         )
         lowest[block] = min(lowest[block], columns[column])
     bounds, powers = filled(blocks, 0.0), np.empty(_BLOCK)
     for row in range(len(rows)):
-        least[row] = np.inf
+        least = np.inf
         if stop[0]:
-            continue
+            return
         if problem.rule.table.size == 0:
-            fill_powers(problem, row, mode, best, 0, bounds)
+            fill_powers(problem, row, mode, ideal, 0, bounds)
         for block in range(blocks):
             cost, first = bounds[block] + lowest[block], block * _BLOCK
-            if cost + rows[row] <= ceiling and cost < least[row]:
+            if cost + rows[row] <= earned + slack and cost < least:
                 count, cost = min(_BLOCK, len(columns) - first), np.inf
                 fill_powers(problem, row, mode, problem.columns, first, powers[:count])
                 for j in range(count):
                     cost = smaller(cost, powers[j] + columns[first + j])
-            least[row] = smaller(least[row], cost)
+            least = smaller(least, cost)
+        best[row] = larger(best[row], earned - least)
