@@ -107,8 +107,8 @@ def max_margin(
 
 def _most_at_any_margin(costs: Costs) -> Floats:
     """With thresholds low enough, every path that is not null carries the top mode."""
-    first, second = ((costs.strength(hop) > 0) & (costs.hop(hop).at()[2] > 0) for hop in (1, 2))
-    alone = (costs.hop1.at()[1] > 0) & (costs.hop1.at()[2] > 0) & np.ones_like(first)
+    first, second = ((costs.strength(hop) > 0) & (costs.hop(hop).traits[2] > 0) for hop in (1, 2))
+    alone = (costs.hop1.traits[1] > 0) & (costs.hop1.traits[2] > 0) & np.ones_like(first)
     paths = alone.sum(axis=1) + np.minimum((first & ~alone).sum(axis=1), second.sum(axis=1))
     return np.asarray(costs.steps.in_bits(paths * costs.bits[-1]))
 
@@ -116,7 +116,7 @@ def _most_at_any_margin(costs: Costs) -> Floats:
 def _loaded_by(
     loader: methods.Loader, costs: Costs, targets: Ints, budgets: Floats
 ) -> margin.Margins:
-    gains = costs.hop1.gain * (costs.hop1.at()[2] > 0)
+    gains = costs.hop1.gain * (costs.hop1.traits[2] > 0)
     mode, pairing = (
         loader(gains, costs.thresholds[0], targets, budgets[:, 0]),
         sorted_pairing(costs),

@@ -43,7 +43,7 @@ def solve(
     solution = rival(tied, total)
     power = tied.node_powers(solution.pairing, solution.mode)[0]
     need = np.take_along_axis(costs.thresholds, solution.mode, axis=1)
-    relay = power * shares[:, 1:] * _needs_relay(power, tied.hop1.at()[1], need)
+    relay = power * shares[:, 1:] * _needs_relay(power, tied.hop1.traits[1], need)
     return solution, costs.as_sent(solution.pairing, power * shares[:, :1], relay)
 
 

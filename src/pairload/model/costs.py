@@ -39,13 +39,17 @@ class Hop:
         limit, direct = (None if x is None else x[problems] for x in (self.limit, self.direct))
         return Hop(self.gain[problems], limit, direct)
 
-    def at(self, problem: Ints | int = 0, subcarrier: Ints | None = None) -> tuple[Values, ...]:
-        """The gain, direct gain and limit of some subcarriers, or of all problems' in turn."""
-        traits = ((self.gain, 0.0), (self.direct, 0.0), (self.limit, np.inf))
-        if subcarrier is None:
-            return tuple(absent if given is None else given for given, absent in traits)
+    @property
+    def traits(self) -> tuple[Floats, Values, Values]:
+        """The gain, direct gain and limit, with a number for each that the hop lacks."""
+        direct = 0.0 if self.direct is None else self.direct
+        return self.gain, direct, np.inf if self.limit is None else self.limit
+
+    def at(self, problem: Ints | int, subcarrier: Ints) -> tuple[Floats, Values, Values]:
+        """The same for some subcarriers."""
         flat = problem * self.gain.shape[1] + subcarrier
-        return tuple(absent if given is None else given.take(flat) for given, absent in traits)
+        direct = 0.0 if self.direct is None else self.direct.take(flat)
+        return self.gain.take(flat), direct, np.inf if self.limit is None else self.limit.take(flat)
 
     def padded(self, count: int) -> "Hop":
         """The same hop with null subcarriers at its end, which keep a level limit level."""
@@ -100,7 +104,8 @@ class Costs:
     @property
     def real_widths(self) -> tuple[int, int]:
         """The same without it, as the link has them."""
-        return self.widths[0], self.widths[1] - self.padding
+        first, second = self.widths
+        return first, second - self.padding
 
     @property
     def bits(self) -> Ints:
@@ -126,9 +131,10 @@ class Costs:
     def structure(self) -> Structure:
         """The most special structure that holds for every problem of the batch."""
         # A level mask keeps the subcarriers' ranking; an uneven one does not.
-        if self.form not in (physics.SUM, physics.PRODUCT) or any(map(self._is_uneven, (1, 2))):
+        form = self.form
+        if form not in (physics.SUM, physics.PRODUCT) or self._is_uneven(1) or self._is_uneven(2):
             return Structure.GENERAL
-        return Structure.SORTED if self.form == physics.SUM else Structure.LINE
+        return Structure.SORTED if form == physics.SUM else Structure.LINE
 
     def hop(self, number: int) -> Hop:
         """Hop 1 or hop 2."""
@@ -140,8 +146,8 @@ class Costs:
 
     def strength(self, number: int) -> Floats:
         """What ranks a hop's subcarriers: the gain, or the SNR where the power is fixed."""
-        gain, _, limit = self.hop(number).at()
-        return np.asarray(gain * limit if self.is_fixed(number) else gain)
+        gain, _, limit = self.hop(number).traits
+        return gain * limit if self.is_fixed(number) else gain
 
     def select(self, problems: slice | Ints) -> Self:
         """The same costs for part of the batch."""
@@ -181,7 +187,7 @@ class Costs:
         """What the budget pays to the source and to the relay on each path, ``[problem, m]``."""
         need = self.thresholds[self._batch_index(), mode]
         need = need if margin is None else need * margin[:, None]
-        return self._least(need, self.hop1.at(), self._partners(pairing))
+        return self._least(need, self.hop1.traits, self._partners(pairing))
 
     def transmit(self, pairing: Ints, mode: Ints, margin: Floats | None = None) -> Powers:
         """The least powers for a pairing and its modes, both ``[problem, m]``."""
@@ -199,7 +205,7 @@ class Costs:
 
     def delivers(self, pairing: Ints, mode: Ints, powers: Powers, tolerance: float) -> Bools:
         """Whether each path reaches its mode with ``powers``, from the forward physics."""
-        problem, (gain, direct, _) = self._batch_index(), self.hop1.at()
+        problem, (gain, direct, _) = self._batch_index(), self.hop1.traits
         source = 0.0 if powers.source is None else powers.source
         with np.errstate(all="ignore"):
             relayed = self._relayed_snr(pairing, powers.relay)
@@ -219,9 +225,8 @@ class Costs:
         (a, d, limit1), (b, _, limit2) = first, second
         with np.errstate(all="ignore"):
             source, relay = physics.least_powers(self.scheme, need, a, d, limit1, b, limit2)
-        if self.scheme.source_is_fixed or self.scheme.relay_is_fixed:
-            paid = np.where(need > 0, source + relay, 0.0)
-            return (0.0, paid) if self.scheme.source_is_fixed else (paid, 0.0)
+        if self.form in (physics.SUM, physics.PRODUCT):  # whose formulas make silence free
+            return source, relay
         return np.where(need > 0, source, 0.0), np.where(need > 0, relay, 0.0)
 
     def _is_uneven(self, number: int) -> bool:
@@ -253,6 +258,12 @@ class SingleHopCosts(Costs):
 
     def _partners(self, pairing: Ints) -> tuple[Values, ...]:
         return 1.0, 0.0, np.inf
+
+    def _least(
+        self, need: Floats, first: tuple[Any, ...], second: tuple[Any, ...]
+    ) -> tuple[Any, Any]:
+        with np.errstate(all="ignore"):
+            return physics.decoding_power(False, need, first[0], first[2]), 0.0
 
     def as_sent(self, pairing: Ints, source: Any, by_path: Any) -> Powers:
         return Powers(source, source.copy(), None)

@@ -107,5 +107,5 @@ def _by_terms(costs: Costs, duals: Duals, number: int, mode: int) -> Floats:
 def _terms(costs: Costs, number: int, mode: int) -> tuple[Floats, ...]:
     hop, need = costs.hop(number), costs.thresholds[:, mode, None]
     with np.errstate(all="ignore"):
-        terms = physics.terms(costs.scheme, costs.is_fixed(number), need, *hop.at())
+        terms = physics.terms(costs.scheme, costs.is_fixed(number), need, *hop.traits)
     return tuple(np.broadcast_to(term, hop.gain.shape) for term in terms)

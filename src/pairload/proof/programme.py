@@ -108,7 +108,7 @@ def _classes(
     costs: Costs, potentials: tuple[Floats, Floats], pairing: Ints | None
 ) -> tuple[_Hop, _Hop]:
     traits = [
-        np.stack(np.broadcast_arrays(*costs.hop(n).at(), potentials[n - 1]))[:, 0] for n in (1, 2)
+        np.stack(np.broadcast_arrays(*costs.hop(n).traits, potentials[n - 1]))[:, 0] for n in (1, 2)
     ]
     if isinstance(costs, TableCosts):
         traits[0][0], traits[1][0] = costs.row, costs.column

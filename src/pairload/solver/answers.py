@@ -10,7 +10,7 @@ from pairload.solver.runtime.marks import compiled, inner_loop
 from pairload.solver.search import Goal, Problems
 
 
-@compiled
+@inner_loop
 def write_potentials(
     answers: Solution,
     problems: Problems,
@@ -76,11 +76,12 @@ def _assign(
     for m in range(len(hop1)):
         pairing[m], mode[m] = -1, 0
     for i in range(len(paths.size)):
-        for _ in range(paths.size[i]):
-            m, n = hop1[next1[paths.row[i]]], hop2[next2[paths.column[i]]]
-            pairing[m], mode[m], taken[n] = n, paths.mode[i], 1
-            next1[paths.row[i]] += 1
-            next2[paths.column[i]] += 1
+        row, column, size = paths.row[i], paths.column[i], paths.size[i]
+        first, second, own = next1[row], next2[column], paths.mode[i]
+        next1[row], next2[column] = first + size, second + size
+        for k in range(size):
+            m, n = hop1[first + k], hop2[second + k]
+            pairing[m], mode[m], taken[n] = n, own, 1
     n = 0
     for m in range(len(hop1)):  # the silent are paired in order
         while n < len(hop2) and taken[n]:
@@ -94,11 +95,11 @@ def _spread(
     values: Floats, extra: float, unit: float, sizes: Ints, order: Ints, out: Floats
 ) -> None:
     """Give every subcarrier the value of its class."""
-    place = 0
-    for index in range(len(sizes)):
-        for _ in range(min(sizes[index], len(order) - place)):
-            out[order[place]] = (values[index] + extra) / unit
-            place += 1
+    index, end = 0, sizes[0]
+    for place in range(len(order)):
+        if place == end:
+            index, end = index + 1, end + sizes[index + 1]
+        out[order[place]] = (values[index] + extra) / unit
 
 
 @compiled

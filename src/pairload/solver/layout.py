@@ -17,6 +17,7 @@ from pairload.solver.engines.sorted import SortedBuilder
 from pairload.solver.search import Problems
 
 _NO_TABLE = np.empty((0, 1, 1))
+_NO_DIRECT, _NO_LIMIT = np.zeros((1, 1)), np.full((1, 1), np.inf)
 
 
 def builder_for(costs: Costs) -> Builder:
@@ -76,20 +77,19 @@ def _is_symmetric(costs: Costs) -> bool:
 def _side(costs: Costs, number: int) -> Side:
     hop = costs.hop(number)
     # Copies, since compiled code has one signature, for arrays that it could write to.
-    gain, direct, limit = (
-        np.full((costs.problems, 1), trait) if isinstance(trait, float) else trait.copy()
-        for trait in hop.at()
-    )
+    gain = hop.gain.copy()
+    direct = _NO_DIRECT if hop.direct is None else hop.direct.copy()
+    limit = _NO_LIMIT if hop.limit is None else hop.limit.copy()
     if not costs.pairs_freely:
-        return Side(gain, direct, limit, np.tile(np.arange(gain.shape[1]), (len(gain), 1)))
+        return Side(gain, direct, limit, np.arange(gain.shape[1])[None].repeat(len(gain), axis=0))
     strength, is_fixed = costs.strength(number), costs.is_fixed(number)
     if is_fixed and costs.form == physics.SUM:
         # All that counts is the highest threshold that the subcarrier meets.
         met, reach = np.zeros(gain.shape, np.uint8), strength * (1 + limits.EDGE)
         for need in costs.thresholds.T[1:]:
             met += reach >= need[:, None]
-        gain, limit = costs.thresholds[np.arange(len(met))[:, None], met], np.ones((len(met), 1))
-        return Side(gain, direct, limit, (~met).argsort(kind="stable"))
+        gain = costs.thresholds.take(met + costs.thresholds.shape[1] * np.arange(len(met))[:, None])
+        return Side(gain, direct, np.ones((1, 1)), (~met).argsort(kind="stable"))
 
     if hop.direct is not None:
         overheard = direct * limit if is_fixed else direct

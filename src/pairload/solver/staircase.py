@@ -111,7 +111,7 @@ class _Mask:
         self._real, self._is_swapped = real, problems.rule.is_swapped
         # Each class is stood for by one subcarrier: of a column, the one with the lowest cap.
         self._rows = problems.rows.order[0, np.cumsum(rows.size) - 1]
-        order, caps = problems.columns.order[0], real.hop(1 if self._is_swapped else 2).at()[2][0]
+        order, caps = problems.columns.order[0], real.hop(1 if self._is_swapped else 2).traits[2][0]
         by_cap = np.lexsort((caps[order], np.repeat(np.arange(len(columns.size)), columns.size)))
         self._columns = order[by_cap[np.cumsum(columns.size) - columns.size]]
         self._lowest = caps.min()

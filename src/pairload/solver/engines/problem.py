@@ -24,7 +24,7 @@ class Rule(NamedTuple):
 
 
 class Side(NamedTuple):
-    """One hop of a whole batch, ``[problem, subcarrier]``. A trait that is level has one column."""
+    """One hop of a whole batch, ``[problem, subcarrier]``. A trait may be one entry for all."""
 
     gain: Floats  # with a table, the subcarrier's index in it
     direct: Floats
@@ -81,13 +81,12 @@ def classes_of(side: Side, problem: int, stride: int) -> Classes:
 @inner_loop
 def _merge_equals(side: Side, problem: int, stride: int, classes: Classes) -> int:
     (gain, direct, limit, size), last = classes, -1
-    for place in range(stride // 2, side.order.shape[1], stride):
-        at = side.order[problem, place]
-        own = (
-            side.gain[problem, at],
-            side.direct[problem, min(at, side.direct.shape[1] - 1)],
-            side.limit[problem, min(at, side.limit.shape[1] - 1)],
-        )
+    order, gains = side.order[problem], side.gain[problem]
+    directs = side.direct[min(problem, len(side.direct) - 1)]
+    limits = side.limit[min(problem, len(side.limit) - 1)]
+    for place in range(stride // 2, len(order), stride):
+        at = order[place]
+        own = gains[at], directs[min(at, len(directs) - 1)], limits[min(at, len(limits) - 1)]
         if last < 0 or own[0] != gain[last] or own[1] != direct[last] or own[2] != limit[last]:
             last += 1
             gain[last], direct[last], limit[last] = own

@@ -24,12 +24,10 @@ def new_line(problem: Problem) -> tuple[Line, Floats, Ints]:
     most = 1 + rows * (modes - 1)
     level, row, mode = np.empty(most), indices(most), indices(most)
     level[0], row[0], mode[0] = 0.0, 0, 0
-    nodes, new_level, new_row = 1, np.empty(rows), indices(rows)
+    nodes, new_level = 1, np.empty(rows)
     for new_mode in range(1, modes):
-        able = _find_levels(problem, new_mode, reach[0], new_level, new_row)
-        _merge_in(
-            level, row, mode, nodes, new_level, new_row, new_mode, rising_order(new_level[:able])
-        )
+        able = _find_levels(problem, new_mode, reach[0], new_level)
+        _merge_in(level, row, mode, nodes, new_level, new_mode, rising_order(new_level)[:able])
         nodes += able
 
     line = Line(level[:nodes], row[:nodes], mode[:nodes], np.empty(nodes), indices(nodes), weights)
@@ -50,14 +48,14 @@ def _find_weights(columns: Classes, weight: Floats, reach: Floats, weights: Floa
 
 
 @inner_loop
-def _find_levels(problem: Problem, mode: int, highest: float, level: Floats, row: Ints) -> int:
-    """List the rows that can use a mode, with their levels. Returns how many there are."""
+def _find_levels(problem: Problem, mode: int, highest: float, level: Floats) -> int:
+    """Each row's level in one mode. Returns how many of them some column reaches."""
     rows, scheme, need, able = problem.rows, problem.rule.scheme, problem.thresholds[mode], 0
-    for own in range(len(rows.size)):
-        power = rows.limit[own]
-        snr = physics.level(scheme, need, rows.gain[own] * power, rows.direct[own] * power)
-        level[able], row[able] = snr, own
-        able += snr <= highest and snr < np.inf
+    for row in range(len(level)):
+        power = rows.limit[row]
+        snr = physics.level(scheme, need, rows.gain[row] * power, rows.direct[row] * power)
+        level[row] = snr
+        able += (snr <= highest) & (snr < np.inf)
     return able
 
 
@@ -68,7 +66,6 @@ def _merge_in(
     mode: Ints,
     nodes: int,
     new_level: Floats,
-    new_row: Ints,
     new_mode: int,
     order: Ints,
 ) -> None:
@@ -81,7 +78,7 @@ def _merge_in(
             level[to], row[to], mode[to] = level[old], row[old], mode[old]
             old -= 1
         to = old + rank + 1
-        level[to], row[to], mode[to] = new_level[new], new_row[new], new_mode
+        level[to], row[to], mode[to] = new_level[new], new, new_mode
 
 
 @inner_loop
