@@ -35,6 +35,7 @@ from pairload.solver.engines.problem import (
 from pairload.solver.runtime.marks import inlined, inner_loop, larger, smaller
 
 _ENDLESS = 2**62  # the size of the null class that pads the narrower hop
+_BLOCK = 512  # pairs that try all modes together; more leave the fastest cache, fewer add loops
 
 
 class SortedEngine(NamedTuple):
@@ -168,15 +169,29 @@ def _find_best_modes(
     engine: SortedEngine, price: float, shift: int, modes: Ints, best: Floats
 ) -> None:
     """For each column and the row ``shift`` places weaker, the lowest best mode and its profit."""
-    row_weight, row_reach = engine.row_weight[shift:], engine.row_reach[shift:]
     bits, thresholds = engine.problem.rule.bits, engine.problem.thresholds
     for pair in range(len(best)):
         modes[pair], best[pair] = 0, 0.0
-    for mode in range(1, len(bits)):
-        need, earned = thresholds[mode], price * bits[mode]
-        for pair in range(len(row_weight)):
-            profit = earned - need * (row_weight[pair] + engine.column_weight[pair])
-            reach = smaller(row_reach[pair], engine.column_reach[pair])
-            old_mode, old = modes[pair], best[pair]
-            profit = profit if need <= reach else 0.0
-            modes[pair], best[pair] = mode if profit > old else old_mode, larger(old, profit)
+    for start in range(0, len(best), _BLOCK):
+        rows, own = slice(start + shift, start + shift + _BLOCK), slice(start, start + _BLOCK)
+        weights = engine.row_weight[rows], engine.column_weight[own]
+        reaches = engine.row_reach[rows], engine.column_reach[own]
+        for mode in range(1, len(bits)):
+            offer = mode, thresholds[mode], price * bits[mode]
+            _take_if_better(offer, weights, reaches, modes[own], best[own])
+
+
+@inlined
+def _take_if_better(
+    offer: tuple[int, float, float],
+    weights: tuple[Floats, Floats],
+    reaches: tuple[Floats, Floats],
+    modes: Ints,
+    best: Floats,
+) -> None:
+    mode, need, earned = offer
+    for pair in range(len(weights[0])):
+        profit = earned - need * (weights[0][pair] + weights[1][pair])
+        profit = profit if need <= smaller(reaches[0][pair], reaches[1][pair]) else 0.0
+        old_mode, old = modes[pair], best[pair]
+        modes[pair], best[pair] = mode if profit > old else old_mode, larger(old, profit)
