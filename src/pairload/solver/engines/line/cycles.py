@@ -22,7 +22,7 @@ from pairload.solver.runtime.marks import compiled, inlined, inner_loop, larger
 _NONE = -1
 # Following the predecessors saves sweeps, but costs more than that before so many of them, or on a
 # line of fewer nodes.
-_PLAIN_SWEEPS, _SHORT_LINE = 4, 200
+_PLAIN_SWEEPS, _SHORT_LINE = 8, 200
 
 
 class Line(NamedTuple):
