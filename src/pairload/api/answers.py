@@ -42,11 +42,11 @@ def fields_of(costs: Costs, solution: Solution, powers: Powers | None = None) ->
         relay = None if relay is None else relay[:, :width]
     return {
         "pairing": pairing,
-        "bits": steps.bits[solution.mode],
+        "bits": steps.bits.take(solution.mode),
         "power": budgeted,
         "source_power": source,
         "relay_power": relay,
-        "total_bits": steps.in_bits(np.add.reduce(steps.counts[solution.mode], 1)),
+        "total_bits": steps.in_bits(np.add.reduce(steps.counts.take(solution.mode), 1)),
         "total_power": np.add.reduce(budgeted, 1),
         "price": price,
         "hop1_potential": first,
@@ -67,9 +67,11 @@ def allocation_from(flat: Fields, batch: tuple[int, ...], modes: Modes, method: 
         fields["mcs"] = np.append(-1, modes.mcs_index)[mode]
     fields["status"] = _STATUS_BY_PROOF[fields.pop("proven").view(np.uint8)]
     for name, values in fields.items():
-        if isinstance(values, np.ndarray) and batch:
+        if not isinstance(values, np.ndarray):
+            continue
+        if batch:
             fields[name] = values.reshape(*batch, *values.shape[1:])
-        elif isinstance(values, np.ndarray):
+        else:
             fields[name] = values[0] if values.ndim > 1 else values.item()
     budget = None if budgets is None else as_given(budgets.reshape(*batch, budgets.shape[1]))
     return Allocation(method=method, budget=budget, **fields)

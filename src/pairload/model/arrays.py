@@ -11,3 +11,8 @@ Bools: TypeAlias = NDArray[np.bool_]
 
 #: A Python scalar for one problem, or an array with the leading axes of a batch.
 PerProblem: TypeAlias = Any
+
+
+def flat_index(table: NDArray[Any], column: NDArray[Any]) -> Ints:
+    """Where ``column[row, ...]`` lies in the flattened table. It is quicker than two indices."""
+    return np.asarray(np.arange(0, table.size, table.shape[1])[:, None] + column)

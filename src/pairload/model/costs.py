@@ -13,7 +13,7 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from pairload.model import physics
-from pairload.model.arrays import Bools, Floats, Ints
+from pairload.model.arrays import Bools, Floats, Ints, flat_index
 from pairload.model.elementwise import Values
 from pairload.model.steps import Steps
 
@@ -45,9 +45,8 @@ class Hop:
         direct = 0.0 if self.direct is None else self.direct
         return self.gain, direct, np.inf if self.limit is None else self.limit
 
-    def at(self, problem: Ints | int, subcarrier: Ints) -> tuple[Floats, Values, Values]:
-        """The same for some subcarriers."""
-        flat = problem * self.gain.shape[1] + subcarrier
+    def take(self, flat: Ints) -> tuple[Floats, Values, Values]:
+        """The same for some subcarriers, which are counted through all problems."""
         direct = 0.0 if self.direct is None else self.direct.take(flat)
         return self.gain.take(flat), direct, np.inf if self.limit is None else self.limit.take(flat)
 
@@ -177,15 +176,16 @@ class Costs:
 
         The four indices broadcast together.
         """
-        need = self.thresholds[problem, mode]
-        source, relay = self._least(need, self.hop1.at(problem, m), self.hop2.at(problem, n))
+        need, (width1, width2) = self.thresholds[problem, mode], self.widths
+        first, second = self.hop1.take(problem * width1 + m), self.hop2.take(problem * width2 + n)
+        source, relay = self._least(need, first, second)
         return np.asarray(source + relay)
 
     def node_powers(
         self, pairing: Ints, mode: Ints, margin: Floats | None = None
     ) -> tuple[Any, Any]:
         """What the budget pays to the source and to the relay on each path, ``[problem, m]``."""
-        need = self.thresholds[self._batch_index(), mode]
+        need = self.thresholds.take(flat_index(self.thresholds, mode))
         need = need if margin is None else need * margin[:, None]
         return self._least(need, self.hop1.traits, self._partners(pairing))
 
@@ -199,7 +199,7 @@ class Costs:
         if self.scheme.relay_is_fixed:
             return Powers(budgeted, source, np.array(self.hop2.limit))
         relay = np.zeros((self.problems, self.widths[1] + 1))  # the spare column takes the unpaired
-        relay[self._batch_index(), pairing] = by_path
+        relay.reshape(-1)[flat_index(relay, pairing)] = by_path
         source = np.array(self.hop1.limit) if self.scheme.source_is_fixed else source
         return Powers(budgeted, source, relay[:, :-1])
 
@@ -213,7 +213,7 @@ class Costs:
         return np.asarray(snr >= self.thresholds[problem, mode] * (1 - tolerance))
 
     def _partners(self, pairing: Ints) -> tuple[Values, ...]:
-        return self.hop2.at(self._batch_index(), np.maximum(pairing, 0))
+        return self.hop2.take(flat_index(self.hop2.gain, pairing))  # the unpaired are silent
 
     def _relayed_snr(self, pairing: Ints, relay: Floats | None) -> Values:
         snr = self.hop2.gain * (0.0 if relay is None else relay)

@@ -5,7 +5,7 @@ from functools import lru_cache
 import numpy as np
 
 from pairload.model import limits, physics
-from pairload.model.arrays import Floats, Ints
+from pairload.model.arrays import Floats, Ints, flat_index
 from pairload.model.costs import Costs, Structure
 from pairload.model.ordering import rough_order
 from pairload.model.table_costs import TableCosts
@@ -88,7 +88,7 @@ def _side(costs: Costs, number: int) -> Side:
         met, reach = np.zeros(gain.shape, np.uint8), strength * (1 + limits.EDGE)
         for need in costs.thresholds.T[1:]:
             met += reach >= need[:, None]
-        gain = costs.thresholds.take(met + costs.thresholds.shape[1] * np.arange(len(met))[:, None])
+        gain = costs.thresholds.take(flat_index(costs.thresholds, met))
         return Side(gain, direct, np.ones((1, 1)), (~met).argsort(kind="stable"))
 
     if hop.direct is not None:
