@@ -65,7 +65,8 @@ def least_powers(
 ) -> tuple[Values, Values]:
     """What the budget pays to the source and to the relay. Out of reach, their sum is infinite."""
     if scheme.source_is_fixed:
-        return 0.0, _sent(level(scheme, need, a * source_limit, d * source_limit), b, relay_limit)
+        overheard = d * source_limit if scheme.has_direct else 0.0
+        return 0.0, _sent(level(scheme, need, a * source_limit, overheard), b, relay_limit)
     if scheme.relay_is_fixed and not scheme.has_direct:
         return _sent(level(scheme, need, b * relay_limit, 0.0), a, source_limit), 0.0
     if scheme.relay_is_fixed:

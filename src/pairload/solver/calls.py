@@ -12,7 +12,6 @@ from pairload.solver.closing.gap import Gap, Progress, is_closed, narrow, openin
 from pairload.solver.engines.contract import Builder, Engine, Point
 from pairload.solver.engines.problem import typical_step
 from pairload.solver.runtime.dispatch import entry_point
-from pairload.solver.runtime.marks import compiled
 from pairload.solver.search import (
     ABANDONED,
     GAP,
@@ -65,10 +64,11 @@ def solve_from(
         has_target = goal.target != NO_TARGET and not is_saturated
         best = found.upper if has_target else found.lower
         progress = Progress(best, best.bits, best.power)
-        gap = Gap(found.lower, found.upper, price, rows, columns, np.empty((0, 0)))
-        is_open = is_sound and found.ending == GAP
+        is_open, reduced = is_sound and found.ending == GAP, np.empty((0, 0))
         if is_open:
-            gap = _with_reduced_costs(engine, gap, stop)
+            reduced = reduced_costs(engine.problem, price, rows, columns, stop)
+        gap = Gap(found.lower, found.upper, price, rows, columns, reduced)
+        if is_open:
             progress = opening(found.lower, found.upper, price, bits[-1], goal)
             progress = narrow(engine, gap, goal, progress, effort, goals.tolerance, stop)
             is_open = not is_closed(progress, goal, goals.tolerance)
@@ -94,18 +94,18 @@ def solve_from(
 @entry_point
 def settle(
     engine: Engine, price: float, lower: Point, upper: Point, stop: Bools
-) -> tuple[Point, Gap, bool]:
+) -> tuple[Point, Gap | None, bool]:
     """The best point at a price, the gap between two points, and whether the proof holds.
 
-    The gap is of use only if the two are neighbours, with that slope and room between them.
+    There is a gap only if the two are neighbours, with that slope and room between them.
     """
     point = engine.settle(price, stop)
     rows, columns = engine.potentials(price)
     is_sound = check_proof(engine.problem, point, rows, columns, stop)
-    gap = Gap(lower, upper, price, rows, columns, np.empty((0, 0)))
-    has_room = upper.bits > lower.bits + 1
+    gap, has_room = None, upper.bits > lower.bits + 1
     if has_room and price == chord_slope(lower, upper) and not is_below_chord(point, lower, upper):
-        gap = _with_reduced_costs(engine, gap, stop)
+        reduced = reduced_costs(engine.problem, price, rows, columns, stop)
+        gap = Gap(lower, upper, price, rows, columns, reduced)
     return point, gap, is_sound and is_valid(engine.problem, point)
 
 
@@ -129,11 +129,3 @@ def pair(engine: Engine, load: Ints, price: float, slack: float, stop: Bools) ->
     """See the contract. Also returns whether the point is what it claims."""
     point = engine.pair(load, price, slack, stop)
     return point, is_valid(engine.problem, point)
-
-
-@compiled
-def _with_reduced_costs(engine: Engine, gap: Gap, stop: Bools) -> Gap:
-    lower, upper, price, rows, columns, _ = gap
-    slack = price * typical_step(engine.problem.rule.bits)  # dearer moves need only be bounded
-    reduced = reduced_costs(engine.problem, price, rows, columns, slack, stop)
-    return Gap(lower, upper, price, rows, columns, reduced)

@@ -9,7 +9,14 @@ import numpy as np
 
 from pairload.model import physics
 from pairload.model.arrays import Bools, Floats, Ints
-from pairload.solver.engines.contract import Point, add_exactly, filled, indices, rising_order, total
+from pairload.solver.engines.contract import (
+    Point,
+    add_exactly,
+    filled,
+    indices,
+    rising_order,
+    total,
+)
 from pairload.solver.engines.problem import (
     Problem,
     columns_are_fixed,
@@ -17,6 +24,7 @@ from pairload.solver.engines.problem import (
     new_classes,
     path_power,
     rows_are_fixed,
+    typical_step,
 )
 from pairload.solver.runtime.marks import compiled, inlined, inner_loop, larger, smaller
 
@@ -46,10 +54,11 @@ def is_valid(problem: Problem, point: Point) -> bool:
 
 @compiled
 def reduced_costs(
-    problem: Problem, price: float, rows: Floats, columns: Floats, slack: float, stop: Bools
+    problem: Problem, price: float, rows: Floats, columns: Floats, stop: Bools
 ) -> Floats:
-    """``[mode, row]``: the least reduced cost over all columns. Above ``slack`` it may be inexact.
+    """``[mode, row]``: the least reduced cost over all columns.
 
+    Above the price of a typical step it may be only a bound, since such moves are seldom tried.
     Where best pairs with best, a row need only try its own column, which gives a higher bound.
     """
     bits = problem.rule.bits
@@ -58,7 +67,7 @@ def reduced_costs(
         for mode in range(1, len(bits)):
             _by_own_column(problem, mode, price * bits[mode], profits[mode])
     else:
-        _raise_profits(problem, price, rows, columns, slack, profits, stop)
+        _raise_profits(problem, price, rows, columns, price * typical_step(bits), profits, stop)
     return _below_best(profits)
 
 
@@ -203,9 +212,10 @@ def _find_terms(problem: Problem, mode: int, of_rows: bool, terms: Floats) -> No
     gain, direct, limit, _ = problem.rows if of_rows else problem.columns
     is_fixed = rows_are_fixed(problem.rule) if of_rows else columns_are_fixed(problem.rule)
     scheme, need = problem.rule.scheme, problem.thresholds[mode]
+    owns, factors, demands = terms[0], terms[1], terms[2]
     for i in range(len(gain)):
         own, factor, demand = physics.terms(scheme, is_fixed, need, gain[i], direct[i], limit[i])
-        terms[0, i], terms[1, i], terms[2, i] = own, factor if own < np.inf else np.inf, demand
+        owns[i], factors[i], demands[i] = own, factor if own < np.inf else np.inf, demand
 
 
 @inner_loop
@@ -286,7 +296,9 @@ def _by_scanning(
     ideal, lowest = new_classes(blocks), filled(blocks, np.inf)
     for column in range(len(columns)):
         block, is_first = column // _BLOCK, column % _BLOCK == 0
-        ideal.gain[block] = max(0.0 if is_first else ideal.gain[block], problem.columns.gain[column])
+        ideal.gain[block] = max(
+            0.0 if is_first else ideal.gain[block], problem.columns.gain[column]
+        )
         ideal.limit[block] = max(
             0.0 if is_first else ideal.limit[block], problem.columns.limit[column]
         )

@@ -179,7 +179,7 @@ def _neighbours(engine: Engine, top: Point, stop: Bools) -> Iterator[tuple[Point
     ahead = [top] if top.bits else []
     probe, stride = 0.0, 1e-3  # the last price ahead of the walk, and its relative step
 
-    def settle(price: float) -> tuple[Point, Gap]:
+    def settle(price: float) -> tuple[Point, Gap | None]:
         point, gap, is_sound = calls.settle(engine, price, lower, upper, stop)
         if not is_sound:
             raise KeyboardInterrupt if stop[0] else _FailedCheck
@@ -204,5 +204,5 @@ def _neighbours(engine: Engine, top: Point, stop: Bools) -> Iterator[tuple[Point
                     ahead.pop()
                 ahead.append(point)
                 continue
-        yield upper, gap if gap is not None and gap.reduced.size else None
+        yield upper, gap
         lower = ahead.pop()

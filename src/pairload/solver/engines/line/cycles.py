@@ -52,11 +52,11 @@ class Flow(NamedTuple):
 
 @compiled
 def new_flow(nodes: int, silent: Ints, row_potential: Floats) -> Flow:
-    """A flow with no paths. Its counts are yet to be set."""
+    """A flow with no paths. Its rises are yet to be set, by ``count_paths``."""
     return Flow(
         filled_indices(nodes, 0),
         silent,
-        indices(nodes),
+        filled_indices(nodes, 0),
         np.empty(nodes),
         np.empty(nodes),
         filled(nodes, 0.0),

@@ -93,9 +93,7 @@ class LineBuilder(NamedTuple):
 
     def build(self, problem: Problem) -> LineEngine:
         line, weight, node_of = new_line(problem)
-        rows = problem.rows.size
-        flow = new_flow(len(line.level), indices(len(rows)), np.empty(len(rows)))
-        _shed_overload(line, flow, rows)
+        flow = new_flow(len(line.level), problem.rows.size.copy(), np.empty(len(problem.rows.size)))
         return LineEngine(problem, weight, node_of, line, flow)
 
 
