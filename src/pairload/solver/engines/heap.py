@@ -28,8 +28,7 @@ def replace_first(keys: Floats, items: Ints, length: int, key: float, item: int)
     at = 0
     while 2 * at + 1 < length:
         child = 2 * at + 1
-        if child + 1 < length and keys[child + 1] < keys[child]:
-            child += 1
+        child += int(keys[min(child + 1, length - 1)] < keys[child])
         if keys[child] >= key:
             break
         keys[at], items[at] = keys[child], items[child]

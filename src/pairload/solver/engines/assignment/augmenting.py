@@ -53,7 +53,8 @@ class Tree(NamedTuple):
     entered_by: Ints  # [row]: the used edge by which the search came to it
     visit: Ints  # [row]: the number of the last search that did
     reached: Ints  # the columns reached, in order
-    queue: Ints  # a heap of columns,
+    tied: Ints  # those as near as the one that the search is at, in order
+    queue: Ints  # a heap of the others,
     queue_key: Floats  # by distance
     is_crowded: Ints  # [column]
 
@@ -69,7 +70,7 @@ def improve(
     radius: float,
     stop: Bools,
 ) -> tuple[bool, Ints]:
-    """Give each row a turn.
+    """Give a turn to each row that is unmatched or could do better.
 
     Returns whether all found a place with no potential moving, and which columns are crowded.
 
@@ -83,6 +84,7 @@ def improve(
         indices(rows),
         filled_indices(rows, 0),
         indices(columns),
+        indices(columns),
         indices(room),
         np.empty(room),
         filled_indices(columns, 0),
@@ -95,7 +97,7 @@ def improve(
 def _take_turns(
     matching: Matching, tree: Tree, turns: Ints, tolerance: float, radius: float, stop: Bools
 ) -> bool:
-    rows, searches, visits, is_settled, is_stuck = len(turns), 0, 0, True, False
+    rows, searches, visits, is_settled, is_stuck = len(matching.unmatched), 0, 0, True, False
     for row in turns:
         # The extra row comes last, when the others have shown which columns are left over.
         if row == rows - 1 and not is_settled and (rows > _FEW_ROWS or is_stuck):
@@ -114,25 +116,25 @@ def _take_turns(
 
 @compiled
 def _turns(matching: Matching, tolerance: float) -> Ints:
-    """The rows in shuffled order, but first those that could do better, by how much.
+    """The rows that could do better, by how much, then the unmatched, and last the extra row.
 
-    The potentials that the first of those raises then content most of the rest.
+    The potentials that the first of them raises then content most of the rest.
     """
-    rows = len(matching.unmatched)
-    turns, saving, eager, step = indices(rows), np.empty(rows), 0, shuffling_step(rows - 1)
-    later = rows - 1
-    for turn in range(rows - 1):
-        row = turn * step % (rows - 1)
-        saving[eager] = -_possible_saving(matching, row)
-        if saving[eager] < -tolerance:
-            turns[eager], eager = row, eager + 1
-        else:
-            turns[later - 1], later = row, later - 1
-    turns[-1], order = rows - 1, rising_order(saving[:eager])
-    for place in range(eager):
-        order[place] = turns[order[place]]
-    for place in range(eager):
-        turns[place] = order[place]
+    rows, step = len(matching.unmatched) - 1, shuffling_step(len(matching.unmatched) - 1)
+    eager, waiting, saving = indices(rows), indices(rows), np.empty(rows)
+    for row in range(rows):
+        saving[row] = _possible_saving(matching, row)
+    key, eager_count, waiting_count, row = np.empty(rows), 0, 0, 0
+    for _ in range(rows):
+        eager[eager_count], key[eager_count], waiting[waiting_count] = row, -saving[row], row
+        eager_count += saving[row] > tolerance
+        waiting_count += saving[row] <= tolerance and matching.unmatched[row] > 0
+        row = row + step if row + step < rows else row + step - rows
+    turns = filled_indices(eager_count + waiting_count + 1, rows)
+    for turn, place in enumerate(rising_order(key[:eager_count])):
+        turns[turn] = eager[place]
+    for place in range(waiting_count):
+        turns[eager_count + place] = waiting[place]
     return turns
 
 
@@ -246,7 +248,8 @@ def _augment(
     Returns the rows visited, and the most that a potential rose, or infinity if it gave up.
     """
     distance, queue, queue_key = tree.distance, tree.queue, tree.queue_key
-    goal, length, queued, reached, visited = _NONE, np.inf, 0, 0, 0
+    goal, length, queued, reached, visited = _NONE, radius + tolerance, 0, 0, 0
+    ties, passed_ties = 0, 0
     row, here, own_net, used = source, 0.0, _least_net(matching, source), _NONE
     while True:
         if tree.visit[row] != search:
@@ -254,7 +257,7 @@ def _augment(
             visited += 1
             for edge in range(matching.first[row], matching.first[row + 1]):
                 column, reduced = matching.column[edge], _net(matching, edge) - own_net
-                there = here + max(reduced, 0.0)
+                there = here + (reduced if reduced > tolerance / 8 else 0.0)
                 if there < min(distance[column], length) and reduced >= -tolerance:
                     if distance[column] == np.inf:
                         tree.reached[reached] = column
@@ -262,19 +265,24 @@ def _augment(
                     distance[column], tree.reached_by[column] = there, edge
                     if matching.free[column]:
                         goal, length = column, there
+                    elif there == here:
+                        tree.tied[ties], ties = column, ties + 1
                     else:
                         queued = push(queue_key, queue, queued, there, column)
 
         # Go on to the next row that uses this column, or else to the nearest column.
         used = _NONE if used == _NONE else matching.next_used[used]
+        while used == _NONE and passed_ties < ties:
+            used, passed_ties = matching.first_used[tree.tied[passed_ties]], passed_ties + 1
         while used == _NONE and queued:
             here, column = queue_key[0], queue[0]
             queued = pop(queue_key, queue, queued)
             if here == distance[column]:
                 used = matching.first_used[column]
         here = np.inf if used == _NONE else here
-        is_found = length <= min(here, radius) + tolerance / 4  # among ties, the first free column
-        if is_found or here > radius or tree.is_crowded[matching.column[used]]:
+        # Among ties, the first free column will do.
+        is_found = goal != _NONE and length <= here + tolerance / 4
+        if is_found or used == _NONE or tree.is_crowded[matching.column[used]]:
             break
         row, own_net = matching.row[used], _net(matching, used)
 
@@ -285,7 +293,7 @@ def _augment(
         column = tree.reached[i]
         if is_found:
             matching.potential[column] += max(here - distance[column], 0.0)
-        elif distance[column] <= min(here, radius):
+        elif distance[column] <= here:
             tree.is_crowded[column] = 1
         distance[column] = np.inf
     return visited, here if is_found else np.inf
