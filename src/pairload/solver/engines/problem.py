@@ -113,7 +113,7 @@ def typical_step(bits: Ints) -> int:
     return int(max(bits[-1] // (len(bits) - 1), 1))
 
 
-@inner_loop
+@inlined
 def fill_powers(
     problem: Problem, row: int, mode: int, columns: Classes, first: int, powers: Floats
 ) -> None:
@@ -128,8 +128,21 @@ def fill_powers(
         listed = problem.rule.table[int(own[0]), mode - 1]
         for j in range(len(powers)):
             powers[j] = listed[int(gains[j])]
-    # With the scheme spelt out, the compiler can use vector instructions for these dear loops.
-    elif not scheme.has_direct:
+    else:
+        _fill_by_formula(scheme, need, own, gains, limits, powers)
+
+
+@inner_loop
+def _fill_by_formula(
+    scheme: physics.Scheme,
+    need: float,
+    own: tuple[float, float, float],
+    gains: Floats,
+    limits: Floats,
+    powers: Floats,
+) -> None:
+    """With the scheme spelt out, the compiler can use vector instructions for these dear loops."""
+    if not scheme.has_direct:
         _fill(physics.Scheme(True, False, False, False, True), need, own, gains, limits, powers)
     elif scheme.amplifies and not scheme.relay_is_fixed:
         _fill(physics.Scheme(True, False, False, True, True), need, own, gains, limits, powers)
