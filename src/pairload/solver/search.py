@@ -25,7 +25,7 @@ NEAR = 3  # on a coarse level, the two points are close enough to give the next 
 ABANDONED = 4  # by Ctrl-C, or after too many prices
 
 _COARSEST = 16  # subcarriers; a coarser level costs more to set up than its price is worth
-_NEAR_STEPS = 6  # between a coarse level's last points; more save settles but blur its price
+_NEAR_STEPS = 3  # between a coarse level's last points; more save settles but blur its price
 _MOST_PRICES = 1000  # far more than any search needs, so that a fault cannot hang one
 
 # Elasticity is d log(power or bits) / d log(price), and sets the size of steps in the price.
@@ -103,13 +103,25 @@ def search(
         price, elasticity = found.last.price, found.elasticity
         if found.ending == NEAR:
             price = chord_slope(found.lower, found.upper)
-        elif found.upper.power == np.inf and found.lower.price < price:
-            # A higher price told nothing, so the next level may as well try the highest at once.
-            price, elasticity = engine.settle(found.lower.price, stop).price, _INELASTIC
+        elif _seems_saturated(found):
+            # The next level may as well begin at a price that would prove its answer.
+            enough = 2 * builder.thinning * (goal.limit / stride - found.lower.power)
+            elasticity = _INELASTIC
+            if enough * typical_step(problems.rule.bits) < _RESOLVED_RATIO / 2 * found.lower.power:
+                price = max(price, enough)
+            elif found.lower.price < price:  # which it will then try second
+                price = engine.settle(found.lower.price, stop).price
         stride //= builder.thinning
         coarse = engine
         engine = builder.build(thinned(problems, index, stride))
-        engine.inherit(coarse)
+        engine.inherit(coarse, stop)
+
+
+@inlined
+def _seems_saturated(found: Bracket) -> bool:
+    """Whether a much higher price told nothing, on this level or a coarser one."""
+    is_inelastic = found.last.price > 2 * found.lower.price or found.elasticity <= _INELASTIC
+    return is_inelastic and found.upper.power == np.inf
 
 
 @inlined

@@ -45,7 +45,7 @@ class Engine(Protocol):
     def first_price(self, limit: float, price: float) -> float:
         """A better guess than ``price`` at the one that spends ``limit``, if one comes cheaply."""
 
-    def inherit(self, coarse: Self) -> None:
+    def inherit(self, coarse: Self, stop: Bools) -> None:
         """Start from the next coarser problem, as it was last settled."""
 
     def settle(self, price: float, stop: Bools) -> Point:

@@ -50,7 +50,7 @@ class SortedEngine(NamedTuple):
     def first_price(self, limit: float, price: float) -> float:
         return price
 
-    def inherit(self, coarse: "SortedEngine") -> None:
+    def inherit(self, coarse: "SortedEngine", stop: Bools) -> None:
         """Nothing but the price is worth inheriting."""
         return
 

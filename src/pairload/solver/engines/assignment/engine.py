@@ -21,7 +21,7 @@ from pairload.solver.engines.assignment.graph import (
     add_all,
     add_edge,
     bare_graph,
-    grouped,
+    merged,
     new_edges,
 )
 from pairload.solver.engines.assignment.levels import raise_potentials, thinned
@@ -29,6 +29,7 @@ from pairload.solver.engines.assignment.scanning import (
     add_by_scanning,
     floors_for,
     highest_by_scanning,
+    lower_to_listed,
 )
 from pairload.solver.engines.assignment.windows import add_by_envelopes
 from pairload.solver.engines.contract import (
@@ -59,7 +60,7 @@ _ANY_MODE = 0
 _SMALL = 12  # classes; for so few, a coarser level saves less than it costs
 #: Up to this relative change in price, over N, the last matching is the better start. Each row that
 #: changes its mode takes a long search, so beyond it the coarser level is.
-_NEAR_PRICE = 20.0
+_NEAR_PRICE = 30.0
 #: A row gets edges in the modes within this many steps' price, over √N, of its best. More slow each
 #: search, and fewer need more rounds.
 _MODE_MARGIN = 1.0
@@ -67,7 +68,7 @@ _MODE_MARGIN = 1.0
 #: Smaller values take more rounds, and larger ones risk potentials that take long to repair.
 _FIRST_RADIUS, _RADIUS_GROWTH = 8.0, 3.0
 #: Scanning lists paths within this share of the radius. More slow each search; fewer, the rounds.
-_SCAN_MARGIN = 0.1
+_SCAN_MARGIN = 0.03
 _NEAR_ROUNDS = 4  # after these, far columns are listed without a mask too; sooner is wasteful
 
 
@@ -86,9 +87,8 @@ class AssignmentEngine(NamedTuple):
     def first_price(self, limit: float, price: float) -> float:
         return price
 
-    def inherit(self, coarse: "AssignmentEngine") -> None:
-        """Potentials go stale with the price, so ``settle`` finds coarse ones when needed."""
-        return
+    def inherit(self, coarse: "AssignmentEngine", stop: Bools) -> None:
+        _take_potentials(self, coarse, stop)
 
     def settle(self, price: float, stop: Bools) -> Point:
         rows, columns, last = self.problem.rows, self.problem.columns, self.last_price[0]
@@ -108,9 +108,7 @@ class AssignmentEngine(NamedTuple):
                 return _point(self, price)
             stride //= 2
             coarse, level = level, _level(self, stride)
-            _start_afresh(level)
-            known = coarse.problem.rows, coarse.row_terms, _row_potentials(coarse, price)
-            raise_potentials(level.problem, level.column_terms, level.potential, known, price, stop)
+            _take_potentials(level, coarse, stop)
 
     def highest_power(self) -> float:
         if self.problem.rule.form == physics.OTHER:
@@ -148,7 +146,7 @@ class AssignmentEngine(NamedTuple):
 class AssignmentBuilder(NamedTuple):
     """Selects the assignment engine. With one node's power fixed, that node has the columns."""
 
-    thinning: int = 4  # only the price is handed on; more would make it a poorer guess
+    thinning: int = 2  # more save levels, but hand on a poorer price and poorer potentials
     uncompiled_seconds: float = 1e-3
 
     def build(self, problem: Problem) -> AssignmentEngine:
@@ -176,6 +174,15 @@ def _level(engine: AssignmentEngine, stride: int) -> AssignmentEngine:
 
 
 @compiled
+def _take_potentials(engine: AssignmentEngine, coarse: AssignmentEngine, stop: Bools) -> None:
+    """Start with no matching, from the potentials and the price of a coarser level."""
+    _start_afresh(engine)
+    price = engine.last_price[0] = coarse.last_price[0]
+    known = coarse.problem.rows, coarse.row_terms, _row_potentials(coarse, price)
+    raise_potentials(engine.problem, engine.column_terms, engine.potential, known, price, stop)
+
+
+@compiled
 def _optimise(engine: AssignmentEngine, price: float, penalty: float, stop: Bools) -> None:
     """Price and improve in turn, until that moves no potential. Silence costs ``penalty``."""
     problem, potential, bits = engine.problem, engine.potential, engine.problem.rule.bits
@@ -184,7 +191,8 @@ def _optimise(engine: AssignmentEngine, price: float, penalty: float, stop: Bool
         _ending_in(problem.rows.size, problem.columns.size),
         _ending_in(problem.columns.size, problem.rows.size),
     )
-    edges = bare_graph(engine.used, rows, columns, penalty)
+    new, first = bare_graph(engine.used, rows, columns, penalty), filled_indices(rows + 2, 0)
+    edges = merged(new_edges(0), first, new, columns + 1, len(bits))
     earned, tolerance, step = (
         price * bits.astype(np.float64),
         ROUNDING * price * bits[-1],
@@ -196,8 +204,9 @@ def _optimise(engine: AssignmentEngine, price: float, penalty: float, stop: Bool
     while not stop[0]:
         least = filled(rows, seen[-1] + penalty)
         if problem.rule.form == physics.OTHER:
-            edges = add_by_scanning(
-                edges,
+            lower_to_listed(edges, earned, seen, least)
+            new = add_by_scanning(
+                new,
                 problem,
                 engine.only_mode,
                 earned,
@@ -211,10 +220,10 @@ def _optimise(engine: AssignmentEngine, price: float, penalty: float, stop: Bool
         else:
             terms = engine.row_terms, engine.column_terms
             is_far = problem.rule.scheme.is_masked or rounds >= _NEAR_ROUNDS
-            edges = add_by_envelopes(
-                edges, problem, *terms, engine.only_mode, earned, seen, least, margin, is_far
+            new = add_by_envelopes(
+                new, problem, *terms, engine.only_mode, earned, seen, least, margin, is_far
             )
-        edges, first = grouped(edges, rows + 1, columns + 1, len(bits))
+        edges = merged(edges, first, new, columns + 1, len(bits))
         is_settled, is_crowded = improve(
             edges, first, sizes, earned, potential, tolerance, radius, stop
         )

@@ -9,8 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from pairload.model.arrays import Floats, Ints
-from pairload.solver.engines.contract import filled_indices
+from pairload.solver.engines.contract import filled_indices, indices
 from pairload.solver.runtime.marks import compiled, inlined, inner_loop
+
+_NONE = -1
 
 
 class Edges(NamedTuple):
@@ -66,39 +68,40 @@ def with_room(edges: Edges, more: int) -> Edges:
 
 
 @compiled
-def grouped(edges: Edges, rows: int, columns: int, modes: int) -> tuple[Edges, Ints]:
-    """The edges by row, each only where it first stood, and the start of each row's run."""
-    count, first = edges.length[0], filled_indices(rows + 2, 0)
-    kept, seen_in = (
-        new_edges(2 * count),
-        filled_indices(columns * modes, -1).reshape(modes, columns),
-    )
-    _group(edges, first, np.empty(count, np.int64), seen_in, kept)
-    return kept, first[: rows + 1]
+def merged(graph: Edges, first: Ints, more: Edges, columns: int, modes: int) -> Edges:
+    """The graph, which is in order of rows, with those edges of ``more`` that it lacks.
+
+    ``first`` has the start of each row's run, and is brought up to date. ``more`` is emptied.
+    """
+    head, after = filled_indices(len(first), _NONE), indices(more.length[0])
+    for e in range(len(after) - 1, -1, -1):
+        after[e], head[more.row[e]] = head[more.row[e]], e
+    whole = new_edges(graph.length[0] + len(after))
+    seen_in = filled_indices(columns * modes, _NONE).reshape(modes, columns)
+    _merge(graph, first, more, (head, after), seen_in, whole)
+    more.length[0] = 0
+    return whole
 
 
 @inner_loop
-def _group(edges: Edges, first: Ints, order: Ints, seen_in: Ints, kept: Edges) -> None:
-    """A counting sort. ``seen_in[mode, column]`` is the last row that had that edge."""
-    for e in range(len(order)):
-        first[edges.row[e] + 2] += 1
-    for row in range(len(first) - 2):
-        first[row + 2] += first[row + 1]
-    for e in range(len(order)):
-        order[first[edges.row[e] + 1]] = e
-        first[edges.row[e] + 1] += 1
-
-    start, count = 0, 0
-    for row in range(len(first) - 2):
-        end = first[row + 1]
-        for i in range(start, end):
-            e = order[i]
-            column, mode = edges.column[e], edges.mode[e]
-            put_edge(kept, count, row, column, mode, edges.load[e], edges.power[e])
+def _merge(
+    graph: Edges, first: Ints, more: Edges, by_row: tuple[Ints, Ints], seen_in: Ints, whole: Edges
+) -> None:
+    """``by_row`` links each row's new edges. ``seen_in[mode, column]`` is its latest row."""
+    (head, after), start, count = by_row, 0, 0
+    for row in range(len(first) - 1):
+        for e in range(start, first[row + 1]):
+            column, mode = graph.column[e], graph.mode[e]
+            put_edge(whole, count, row, column, mode, graph.load[e], graph.power[e])
+            count, seen_in[mode, column] = count + 1, row
+        e = head[row]
+        while e != _NONE:
+            column, mode = more.column[e], more.mode[e]
+            put_edge(whole, count, row, column, mode, more.load[e], more.power[e])
             count += seen_in[mode, column] != row
-            seen_in[mode, column] = row
-        first[row + 1], start = count, end
-    kept.length[0] = count
+            seen_in[mode, column], e = row, after[e]
+        start, first[row + 1] = first[row + 1], count
+    whole.length[0] = count
 
 
 @compiled

@@ -16,7 +16,7 @@ from pairload.solver.engines.assignment.floors import Floors, move_floors, new_f
 from pairload.solver.engines.assignment.graph import Edges, add_edge, with_room
 from pairload.solver.engines.contract import filled, indices
 from pairload.solver.engines.heap import push, replace_first
-from pairload.solver.engines.problem import Classes, Problem, fill_powers, path_power
+from pairload.solver.engines.problem import Classes, Problem, fill_powers
 from pairload.solver.runtime.marks import compiled, inlined, inner_loop, larger, smaller
 
 _LISTED = 18  # edges for a row in each round; more slow a search, and fewer need more rounds
@@ -36,6 +36,7 @@ class _Work(NamedTuple):
     powers: Floats  # of one block
     kept: Ints  # a heap of paths, the worst first,
     kept_key: Floats  # by their negated net cost
+    kept_power: Floats  # [path]
 
 
 @compiled
@@ -90,14 +91,12 @@ def add_by_scanning(
 ) -> Edges:
     """Give each row its few edges of least net cost, within ``margin`` of its best so far.
 
-    ``least`` starts as each row's net cost of silence.
+    ``least`` is that best: the row's least net cost, of silence or of the edges that it has.
     """
-    _lower_to_listed(edges, earned, potential, least)
     paths, blocks = len(problem.columns.size) * len(earned), _blocks(problem.columns, potential)
     bounds = filled(len(earned) * len(blocks.lowest), 0.0).reshape(len(earned), len(blocks.lowest))
-    work = _Work(
-        bounds, indices(len(earned)), np.empty(blocks.width), indices(paths), np.empty(paths)
-    )
+    heap = indices(paths), np.empty(paths), np.empty(paths)
+    work = _Work(bounds, indices(len(earned)), np.empty(blocks.width), *heap)
     move_floors(floors, blocks.width, earned, potential)
     row = 0
     while row < len(least) and not stop[0]:
@@ -116,7 +115,8 @@ def add_by_scanning(
 
 
 @inner_loop
-def _lower_to_listed(edges: Edges, earned: Floats, potential: Floats, least: Floats) -> None:
+def lower_to_listed(edges: Edges, earned: Floats, potential: Floats, least: Floats) -> None:
+    """Lower each row's ``least`` to the net costs of its edges."""
     for e in range(edges.length[0]):
         if edges.mode[e]:
             net = edges.power[e] - earned[edges.mode[e]] + potential[edges.column[e]]
@@ -165,7 +165,7 @@ def _scan_row(
 
     The bounds of those blocks become exact.
     """
-    width, (bounds, _, powers, kept, kept_key) = blocks.width, work
+    width, (bounds, _, powers, kept, kept_key, kept_power) = blocks.width, work
     columns, wanted = len(problem.columns.size), _LISTED + 2 * (problem.rows.size[row] - 1)
     # Each row starts at its own place, so that rows spread out over columns that tie.
     start, count, worst = row * columns // len(problem.rows.size) // width, 0, ceiling
@@ -186,15 +186,17 @@ def _scan_row(
                 net = powers[j] + potential[j] - earned
                 nearest = j if net == least else nearest
                 if net < worst:
+                    path = mode * columns + first + j
+                    kept_power[path] = powers[j]
                     if count < wanted:
-                        count = push(kept_key, kept, count, -net, mode * columns + first + j)
+                        count = push(kept_key, kept, count, -net, path)
                     else:
-                        replace_first(kept_key, kept, count, -net, mode * columns + first + j)
+                        replace_first(kept_key, kept, count, -net, path)
                     worst = -kept_key[0] - tolerance / 2 if count == wanted else worst
             add_edge(edges, row, first + nearest, mode, 0, powers[nearest])
     for path in kept[:count]:
         mode, column = divmod(path, columns)
-        add_edge(edges, row, column, mode, 0, path_power(problem, row, column, mode))
+        add_edge(edges, row, column, mode, 0, kept_power[path])
     floors.unlisted[row] = worst + tolerance / 2
 
 

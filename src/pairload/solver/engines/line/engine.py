@@ -52,7 +52,7 @@ class LineEngine(NamedTuple):
             low, high = (price, high) if _guess(self, price, 0) <= limit else (low, price)
         return low
 
-    def inherit(self, coarse: "LineEngine") -> None:
+    def inherit(self, coarse: "LineEngine", stop: Bools) -> None:
         """Give each subcarrier the mode of its coarse neighbour, then shed what does not fit."""
         _copy_modes(self, coarse)
         _shed_overload(self.line, self.flow, self.problem.rows.size)
