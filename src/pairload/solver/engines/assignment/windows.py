@@ -1,20 +1,26 @@
 """Choose each row's edges from the envelopes: a window of columns around its best."""
 
+import math
+
 import numpy as np
 
 from pairload.model import physics
 from pairload.model.arrays import Floats, Ints
+from pairload.model.limits import MAX_SUBCARRIERS
 from pairload.solver.engines.assignment.envelopes import Terms, best_partners
 from pairload.solver.engines.assignment.graph import Edges, add_edge, with_room
 from pairload.solver.engines.contract import filled, filled_indices, indices, rising_order
 from pairload.solver.engines.problem import Problem
 from pairload.solver.runtime.marks import compiled, inlined, inner_loop
 
-_WINDOW = (
-    2  # columns listed on each side of a row's best; more slow a search, fewer need more rounds
-)
+#: Columns listed on each side of a row's best. More slow a search, and fewer need more rounds. The
+#: balance lies higher under a mask.
+_WINDOW, _MASKED_WINDOW = 2, 6
 _FAR_GROWTH = 3.0  # in the distance between far columns; less lists more of them
-_MOST_NEIGHBOURS = 4 * _WINDOW + 20  # two windows, and the far columns of the widest link
+#: Far columns reach over this share of all. With less, a nearly saturated mask takes many times as
+#: long, and more gains nothing.
+_FAR_REACH = 0.3
+_MOST_FAR = 2 * math.ceil(math.log(_FAR_REACH * MAX_SUBCARRIERS, _FAR_GROWTH))
 
 
 @compiled
@@ -70,12 +76,12 @@ def _find_near(
     problem: Problem, rows: Terms, mode: int, net: Floats, least: Floats, margin: float, near: Ints
 ) -> tuple[int, int]:
     """List the ranks for which this mode is nearly best. Returns how many, and their most edges."""
-    count, room = 0, 0
+    count, room, neighbours = 0, 0, 4 * _window(problem) + _MOST_FAR
     for rank in range(rows.usable[mode]):
         row = rows.member[mode, rank]
         if net[rank] <= least[row] + margin:
             near[count], count = rank, count + 1
-            room += 2 * min(problem.rows.size[row], len(problem.columns.size)) + _MOST_NEIGHBOURS
+            room += 2 * min(problem.rows.size[row], len(problem.columns.size)) + neighbours
     return count, room
 
 
@@ -94,15 +100,22 @@ def _add_near(
 ) -> None:
     """``crowd`` counts the subcarriers that want a column most; ``ends`` is where its own end."""
     (near, best, net), (crowd, ends), end = found, scratch, 0
+    window = _window(problem)
     for place in range(len(order)):
         ends[place] = end = end + problem.columns.size[columns.member[mode, order[place]]]
     for rank in near:
         row = rows.member[mode, rank]
         anchor, size = 0 if problem.rule.form == physics.SUM else best[rank], problem.rows.size[row]
-        _add_windows(edges, rows, columns, mode, rank, order, ends, anchor, crowd[anchor], size)
+        ahead = crowd[anchor]
+        _add_windows(edges, rows, columns, mode, rank, order, ends, anchor, ahead, size, window)
         crowd[anchor] += size * (net[rank] == least[row])
         if reaches_far:
-            _add_far(edges, rows, columns, mode, rank, order, anchor)
+            _add_far(edges, rows, columns, mode, rank, order, anchor, window)
+
+
+@inlined
+def _window(problem: Problem) -> int:
+    return _MASKED_WINDOW if problem.rule.scheme.is_masked else _WINDOW
 
 
 @compiled
@@ -127,6 +140,7 @@ def _add_windows(
     anchor: int,
     ahead: int,
     size: int,
+    window: int,
 ) -> None:
     """List the ``anchor`` and its neighbours, beyond those that ``ahead`` earlier rows will want.
 
@@ -140,23 +154,30 @@ def _add_windows(
             _holder(ends, ends[anchor] - ahead - 1),
         )
         far_low, far_high = _holder(ends, start + ahead), _holder(ends, start + ahead + size - 1)
-    place, last = max(low - _WINDOW, 0), min(far_high + _WINDOW, len(order) - 1)
+    place, last = max(low - window, 0), min(far_high + window, len(order) - 1)
     while place <= last:
         _add_path(edges, rows, columns, mode, rank, order[place])
         place += 1
-        if high + _WINDOW < place < anchor:
+        if high + window < place < anchor:
             place = anchor
-        elif anchor < place < far_low - _WINDOW:
-            place = far_low - _WINDOW
+        elif anchor < place < far_low - window:
+            place = far_low - window
 
 
 @inlined
 def _add_far(
-    edges: Edges, rows: Terms, columns: Terms, mode: int, rank: int, order: Ints, anchor: int
+    edges: Edges,
+    rows: Terms,
+    columns: Terms,
+    mode: int,
+    rank: int,
+    order: Ints,
+    anchor: int,
+    window: int,
 ) -> None:
-    """List columns ever further from the ``anchor``, up to about 2√N, and unlike for each row."""
-    distance = _WINDOW * (1 + (_FAR_GROWTH - 1) * (rank * 0.618 % 1.0)) + 1
-    while distance * distance < 4 * len(order):
+    """List columns ever further from the ``anchor``, at other distances for each row."""
+    distance = window * (1 + (_FAR_GROWTH - 1) * (rank * 0.618 % 1.0)) + 1
+    while distance < _FAR_REACH * len(order):
         if anchor >= int(distance):
             _add_path(edges, rows, columns, mode, rank, order[anchor - int(distance)])
         if anchor + int(distance) < len(order):
