@@ -60,7 +60,7 @@ _ANY_MODE = 0
 _SMALL = 12  # classes; for so few, a coarser level saves less than it costs
 #: Up to this relative change in price, over N, the last matching is the better start. Each row that
 #: changes its mode takes a long search, so beyond it the coarser level is.
-_NEAR_PRICE = 30.0
+_NEAR_PRICE = 100.0
 #: A row gets edges in the modes within this many steps' price, over √N, of its best. More slow each
 #: search, and fewer need more rounds.
 _MODE_MARGIN = 1.0
