@@ -79,7 +79,7 @@ class Run:
         things: str = "answers",
     ) -> None:
         """``gap`` gives each answer's distance from its bound, and that bound."""
-        if proven.all():
+        if np.count_nonzero(proven) == proven.size:
             return
         distance, bound = gap()
         is_open = ~proven & (failed_check | (distance > self.tolerance * bound))

@@ -15,4 +15,6 @@ PerProblem: TypeAlias = Any
 
 def flat_index(table: NDArray[Any], column: NDArray[Any]) -> Ints:
     """Where ``column[row, ...]`` lies in the flattened table. It is quicker than two indices."""
+    if len(table) == 1:
+        return column
     return np.asarray(np.arange(0, table.size, table.shape[1])[:, None] + column)

@@ -72,7 +72,9 @@ def room_for(costs: Costs) -> Solution:
         np.empty(problems),
         np.empty(problems, np.int64),
         np.empty(problems),
-        *np.zeros((3, problems), np.bool_),
+        np.zeros(problems, np.bool_),
+        np.zeros(problems, np.bool_),
+        np.zeros(problems, np.bool_),
     )
 
 
@@ -100,7 +102,7 @@ def _solve(
         write_progress(solution, problems, index, engine.problem, gap, goal, progress, True)
     if criteria.stop[0]:
         raise KeyboardInterrupt
-    if solution.failed_check.any():
+    if np.count_nonzero(solution.failed_check):
         _fall_back_on_the_dual_bound(costs, solution, power_limits, targets)
     return solution
 
