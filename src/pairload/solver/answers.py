@@ -4,7 +4,7 @@ from pairload.model.arrays import Floats, Ints
 from pairload.model.limits import POWER_TOLERANCE
 from pairload.model.solution import Solution
 from pairload.solver.closing.gap import Gap, Progress, is_closed, opening
-from pairload.solver.engines.contract import Paths, filled_indices, first_paths, indices
+from pairload.solver.engines.contract import Paths, filled_indices, indices
 from pairload.solver.engines.problem import Problem
 from pairload.solver.runtime.marks import compiled, inner_loop
 from pairload.solver.search import Goal, Problems
@@ -29,7 +29,7 @@ def write_potentials(
     _spread(columns, 0.0, price, problem.columns.size, problems.columns.order[index], by_column)
 
 
-@compiled
+@inner_loop
 def write_progress(
     answers: Solution,
     problems: Problems,
@@ -49,33 +49,31 @@ def write_progress(
             progress.least_power > dual.least_power * (1 + POWER_TOLERANCE)
         )
 
-    paths, hop1, hop2 = (
-        progress.best.paths,
-        problems.rows.order[index],
-        problems.columns.order[index],
-    )
-    next1, next2 = _starts(problem.rows.size), _starts(problem.columns.size)
+    paths = progress.best.paths
+    orders = problems.rows.order[index], problems.columns.order[index]
+    sizes = problem.rows.size, problem.columns.size
     if problems.is_swapped[index]:
         paths = Paths(paths.column, paths.row, paths.mode, paths.size)
-        hop1, hop2, next1, next2 = hop2, hop1, next2, next1
-    paths, taken = first_paths(paths, len(paths.size) * is_valid), filled_indices(len(hop2), 0)
-    _assign(paths, (hop1, hop2), (next1, next2), answers.pairing[index], answers.mode[index], taken)
+        orders, sizes = (orders[1], orders[0]), (sizes[1], sizes[0])
+    count = len(paths.size) * is_valid
+    _assign(paths, count, orders, sizes, answers.pairing[index], answers.mode[index])
 
 
-@inner_loop
+@compiled
 def _assign(
     paths: Paths,
+    count: int,
     orders: tuple[Ints, Ints],
-    starts: tuple[Ints, Ints],
+    sizes: tuple[Ints, Ints],
     pairing: Ints,
     mode: Ints,
-    taken: Ints,
 ) -> None:
-    """Give each path the next subcarriers of its two classes."""
-    (hop1, hop2), (next1, next2) = orders, starts
+    """Give each of the first ``count`` paths the next subcarriers of its two classes."""
+    hop1, hop2 = orders
+    next1, next2, taken = _starts(sizes[0]), _starts(sizes[1]), filled_indices(len(hop2), 0)
     for m in range(len(hop1)):
         pairing[m], mode[m] = -1, 0
-    for i in range(len(paths.size)):
+    for i in range(count):
         row, column, size = paths.row[i], paths.column[i], paths.size[i]
         first, second, own = next1[row], next2[column], paths.mode[i]
         next1[row], next2[column] = first + size, second + size

@@ -50,26 +50,26 @@ def solve_from(
     builder: Builder, problems: Problems, goals: Goals, answers: Solution, first: int, stop: Bools
 ) -> Pause | None:
     """Answer problems from ``first`` on, until the last, or one whose gap needs more effort."""
-    bits = problems.rule.bits
+    bits, no_costs = problems.rule.bits, np.empty((0, 0))
     for index in range(first, len(goals.limit)):
         goal, effort = Goal(goals.limit[index], goals.target[index]), goals.effort[index]
         engine, found = search(builder, problems, index, goal, stop)
-        price, is_saturated = found.last.price, found.ending == SATURATED
+        problem, price, is_saturated = engine.problem, found.last.price, found.ending == SATURATED
         rows, columns = engine.potentials(price)
-        is_sound = check_proof(engine.problem, found.last, rows, columns, stop)
+        is_sound = check_proof(problem, found.last, rows, columns, stop)
         if stop[0]:
             return None
         is_sound &= found.ending != ABANDONED
 
         has_target = goal.target != NO_TARGET and not is_saturated
-        best = found.upper if has_target else found.lower
+        lower, upper = found.lower, found.upper
+        best = upper if has_target else lower
         progress = Progress(best, best.bits, best.power)
-        is_open, reduced = is_sound and found.ending == GAP, np.empty((0, 0))
+        is_open = is_sound and found.ending == GAP
+        reduced = reduced_costs(problem, price, rows, columns, stop) if is_open else no_costs
+        gap = Gap(lower, upper, price, rows, columns, reduced)
         if is_open:
-            reduced = reduced_costs(engine.problem, price, rows, columns, stop)
-        gap = Gap(found.lower, found.upper, price, rows, columns, reduced)
-        if is_open:
-            progress = opening(found.lower, found.upper, price, bits[-1], goal)
+            progress = opening(lower, upper, price, bits[-1], goal)
             progress = narrow(engine, gap, goal, progress, effort, goals.tolerance, stop)
             is_open = not is_closed(progress, goal, goals.tolerance)
         elif not has_target and is_below_resolution(best.power, best.price * typical_step(bits)):
@@ -81,11 +81,11 @@ def solve_from(
         # On a saturated link power is free, so each row makes up for the dearest path.
         is_free = is_saturated and is_sound
         extra = engine.highest_power() if is_free else 0.0
-        write_potentials(answers, problems, index, engine.problem, rows, columns, extra, price)
+        write_potentials(answers, problems, index, problem, rows, columns, extra, price)
         answers.price[index] = 0.0 if is_free else 1 / price
-        is_true = is_valid(engine.problem, progress.best)
+        is_true = is_valid(problem, progress.best)
         answers.failed_check[index] = not (is_sound and is_true)
-        write_progress(answers, problems, index, engine.problem, gap, goal, progress, is_true)
+        write_progress(answers, problems, index, problem, gap, goal, progress, is_true)
         if (is_open and effort > 0) or goals.always_pause:
             return Pause(index, engine, gap, progress)
     return None

@@ -34,7 +34,7 @@ _TOLERANCE = 2e-13
 _BLOCK = 16  # columns that are ruled out together; more are quicker to bound, but less tightly
 
 
-@compiled
+@inner_loop
 def check_proof(problem: Problem, point: Point, rows: Floats, columns: Floats, stop: Bools) -> bool:
     """Whether the potentials prove ``point`` best at its price.
 
@@ -42,7 +42,7 @@ def check_proof(problem: Problem, point: Point, rows: Floats, columns: Floats, s
     """
     _clip(rows)
     _clip(columns)
-    _raise_profits(problem, point.price, rows, columns, 0.0, rows.reshape(1, len(rows)), stop)
+    _raise_profits(problem, point.price, rows, columns, 0.0, rows[None], stop)
     return _sums_to_profit(problem, point, rows, columns)
 
 
@@ -118,7 +118,7 @@ def _adds_up(problem: Problem, point: Point, rows_left: Ints, columns_left: Ints
     return bits == point.bits and abs(power + lost - point.power) <= 1e-13 * point.power
 
 
-@compiled
+@inner_loop
 def _raise_profits(
     problem: Problem,
     price: float,

@@ -147,9 +147,10 @@ def is_below_chord(point: Point, lower: Point, upper: Point) -> bool:
 def _bracket(
     engine: Engine, goal: Goal, price: float, elasticity: float, is_coarse: bool, stop: Bools
 ) -> Bracket:
-    lower, upper = Point(-1, 0.0, 0.0, empty_paths(0)), Point(0, np.inf, np.inf, empty_paths(0))
+    none = empty_paths(0)
+    lower, upper = Point(-1, 0.0, 0.0, none), Point(0, np.inf, np.inf, none)
     step, shortfall, ceiling, ending = 0.0, 0.0, np.inf, ABANDONED
-    width, typical = total(engine.problem.rows.size), typical_step(engine.problem.rule.bits)
+    width, typical = _scales(engine)
     for _ in range(_MOST_PRICES):
         point = engine.settle(price, stop)
         on_chord = lower.bits >= 0 and upper.power < np.inf
@@ -194,6 +195,11 @@ def _bracket(
                 ceiling = 4 * width * engine.highest_power() + 1e-300  # a step is worth any power
             price = max(min(price * math.exp(step), enough, ceiling, 1e300), price)
     return Bracket(lower, upper, point, ending, elasticity)
+
+
+@inlined
+def _scales(engine: Engine) -> tuple[int, int]:
+    return total(engine.problem.rows.size), typical_step(engine.problem.rule.bits)
 
 
 @inlined

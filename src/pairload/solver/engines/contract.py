@@ -1,6 +1,6 @@
 """What every engine offers and returns."""
 
-from typing import NamedTuple, Protocol, Self
+from typing import NamedTuple, Protocol, Self, TypeAlias
 
 import numpy as np
 
@@ -32,6 +32,10 @@ class Point(NamedTuple):
     power: float
     price: float
     paths: Paths
+
+
+#: How many entries of some paths were filled, and their bits and power.
+Totals: TypeAlias = tuple[int, int, float]
 
 
 @compiled_methods
@@ -124,11 +128,10 @@ def empty_paths(length: int) -> Paths:
 
 
 @compiled
-def first_paths(paths: Paths, length: int) -> Paths:
-    """The part of ``paths`` that was filled."""
-    return Paths(
-        paths.row[:length], paths.column[:length], paths.mode[:length], paths.size[:length]
-    )
+def point_of(paths: Paths, totals: Totals, price: float) -> Point:
+    """The point of the entries that were filled."""
+    (row, column, mode, size), (used, bits, power) = paths, totals
+    return Point(bits, power, price, Paths(row[:used], column[:used], mode[:used], size[:used]))
 
 
 @inlined

@@ -14,12 +14,13 @@ from pairload.model.arrays import Bools, Floats, Ints
 from pairload.solver.engines.contract import (
     Paths,
     Point,
+    Totals,
     add_exactly,
     empty_paths,
     filled,
     filled_indices,
-    first_paths,
     indices,
+    point_of,
     put_path,
     total,
 )
@@ -58,8 +59,7 @@ class SortedEngine(NamedTuple):
         pairs = len(self.row_weight)
         modes, paths = indices(pairs), empty_paths(pairs)
         _find_best_modes(self, price, 0, modes, np.empty(pairs))
-        used, bits, power = _add_up(self, modes, self.problem.rows.size, paths, 0)
-        return Point(bits, power, price, first_paths(paths, used))
+        return point_of(paths, _add_up(self, modes, self.problem.rows.size, paths, 0), price)
 
     def highest_power(self) -> float:
         row, column = 0.0, 0.0
@@ -88,7 +88,7 @@ class SortedEngine(NamedTuple):
                 self, filled_indices(load.shape[1], mode), load[mode], paths, used
             )
             bits, power = bits + more_bits, power + more_power
-        return Point(bits, power, price, first_paths(paths, used))
+        return point_of(paths, (used, bits, power), price)
 
 
 class SortedBuilder(NamedTuple):
@@ -147,9 +147,7 @@ def _find_weights(classes: Classes, is_fixed: bool, weight: Floats, reach: Float
 
 
 @inner_loop
-def _add_up(
-    engine: SortedEngine, modes: Ints, sizes: Ints, paths: Paths, used: int
-) -> tuple[int, int, float]:
+def _add_up(engine: SortedEngine, modes: Ints, sizes: Ints, paths: Paths, used: int) -> Totals:
     """Append each pair's paths in its mode. Returns the entries used, and those paths' totals."""
     bits, power, lost = 0, 0.0, 0.0
     for pair in range(len(modes)):

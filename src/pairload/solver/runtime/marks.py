@@ -17,12 +17,12 @@ METHODS: list[FunctionType] = []
 
 def compiled(function: Function) -> Function:
     """Let compiled code call a function."""
-    FUNCTIONS[function] = {}
+    FUNCTIONS[function] = {"_nrt": True}  # else it would take after its caller
     return function
 
 
 def inner_loop(function: Function) -> Function:
-    """The same for one that makes and returns no array, and so need count no references.
+    """The same for one that keeps no new array of its own, and so need count no references.
 
     Counting them can take longer than a loop's own work, so hot loops live in such functions.
     """

@@ -39,8 +39,8 @@ from pairload.solver.engines.contract import (
     empty_paths,
     filled,
     filled_indices,
-    first_paths,
     indices,
+    point_of,
     put_path,
     total,
 )
@@ -261,7 +261,7 @@ def _point(engine: AssignmentEngine, price: float) -> Point:
             count += 1
             bits += used.load[e] * steps[used.mode[e]]
             power, lost = add_exactly(power, lost, used.load[e] * used.power[e])
-    return Point(bits, power + lost, price, first_paths(paths, count))
+    return point_of(paths, (count, bits, power + lost), price)
 
 
 @compiled

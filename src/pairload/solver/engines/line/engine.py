@@ -19,18 +19,19 @@ from pairload.model.arrays import Bools, Floats, Ints
 from pairload.solver.engines.contract import (
     Paths,
     Point,
+    Totals,
     add_exactly,
     empty_paths,
     filled,
-    first_paths,
     indices,
+    point_of,
     put_path,
 )
 from pairload.solver.engines.line.cycles import Flow, Line, cancel_all, count_paths, new_flow
 from pairload.solver.engines.line.nodes import new_line
 from pairload.solver.engines.line.shortlist import cancel_by_shortlist
 from pairload.solver.engines.problem import Problem, typical_step
-from pairload.solver.runtime.marks import compiled, inlined, inner_loop
+from pairload.solver.runtime.marks import inlined, inner_loop
 
 _SHORT = 3  # nodes for each row; on a shorter line, a shortlist saves less than it costs
 
@@ -59,15 +60,8 @@ class LineEngine(NamedTuple):
         _interpolate(self.line.level, self.flow.potential, coarse.line.level, coarse.flow.potential)
 
     def settle(self, price: float, stop: Bools) -> Point:
-        line, flow, bits = self.line, self.flow, self.problem.rule.bits
-        if len(line.level) > 1 and flow.above[1] == 0:
-            _guess(self, price, 1)
-            _shed_overload(line, flow, self.problem.rows.size)
-        if len(line.level) > _SHORT * len(flow.silent) + 32:
-            cancel_by_shortlist(line, flow, price, bits, stop)
-        else:
-            cancel_all(line, flow, price, float(bits[-1]), stop)
-        return _paired(self, self.flow.load, price)
+        paths = empty_paths(len(self.line.weights))
+        return point_of(paths, _settle(self, price, paths, stop), price)
 
     def highest_power(self) -> float:
         return float(self.line.level[-1] * self.line.weights[-2])
@@ -79,9 +73,9 @@ class LineEngine(NamedTuple):
         return rows, columns
 
     def pair(self, load: Ints, price: float, slack: float, stop: Bools) -> Point:
-        by_node = indices(len(self.line.level))
+        by_node, paths = indices(len(self.line.level)), empty_paths(len(self.line.weights))
         if _place_on_line(self.line, load, by_node):
-            return _paired(self, by_node, price)
+            return point_of(paths, _hand_out_columns(self, by_node, paths), price)
         return Point(0, np.inf, price, empty_paths(0))
 
 
@@ -95,6 +89,19 @@ class LineBuilder(NamedTuple):
         line, weight, node_of = new_line(problem)
         flow = new_flow(len(line.level), problem.rows.size.copy(), np.empty(len(problem.rows.size)))
         return LineEngine(problem, weight, node_of, line, flow)
+
+
+@inner_loop
+def _settle(engine: LineEngine, price: float, paths: Paths, stop: Bools) -> Totals:
+    line, flow, bits = engine.line, engine.flow, engine.problem.rule.bits
+    if len(line.level) > 1 and flow.above[1] == 0:
+        _guess(engine, price, 1)
+        _shed_overload(line, flow, engine.problem.rows.size)
+    if len(line.level) > _SHORT * len(flow.silent) + 32:
+        cancel_by_shortlist(line, flow, price, bits, stop)
+    else:
+        cancel_all(line, flow, price, float(bits[-1]), stop)
+    return _hand_out_columns(engine, flow.load, paths)
 
 
 @inner_loop
@@ -186,16 +193,9 @@ def _shed_overload(line: Line, flow: Flow, row_size: Ints) -> None:
         count_paths(line, flow, node, above)
 
 
-@compiled
-def _paired(engine: LineEngine, load: Ints, price: float) -> Point:
-    paths = empty_paths(len(engine.line.weights))
-    used, bits, power = _hand_out_columns(engine, load, paths)
-    return Point(bits, power, price, first_paths(paths, used))
-
-
 @inner_loop
-def _hand_out_columns(engine: LineEngine, load: Ints, paths: Paths) -> tuple[int, int, float]:
-    """Lightest first, to the loaded nodes from the top down. Returns the entries and totals."""
+def _hand_out_columns(engine: LineEngine, load: Ints, paths: Paths) -> Totals:
+    """Lightest first, to the loaded nodes from the top down."""
     line, used, bits, power, lost = engine.line, 0, 0, 0.0, 0.0
     column, spare = -1, 0
     for node in range(len(load) - 1, 0, -1):
