@@ -3,7 +3,7 @@
 from pairload.model.arrays import Floats, Ints
 from pairload.model.limits import POWER_TOLERANCE
 from pairload.model.solution import Solution
-from pairload.solver.closing.gap import Gap, Progress, is_closed, opening
+from pairload.solver.closing.gap import Gap, Progress, dual_bounds, is_closed
 from pairload.solver.engines.contract import Paths, filled_indices, indices
 from pairload.solver.engines.problem import Problem
 from pairload.solver.runtime.marks import compiled, inner_loop
@@ -44,9 +44,9 @@ def write_progress(
     answers.most_bits[index], answers.least_power[index] = progress.most_bits, progress.least_power
     answers.proven[index], answers.searched[index] = is_closed(progress, goal, 0.0), False
     if gap.reduced.size:
-        dual = opening(gap.lower, gap.upper, gap.price, problem.rule.bits[-1], goal)
-        answers.searched[index] = progress.most_bits < dual.most_bits or (
-            progress.least_power > dual.least_power * (1 + POWER_TOLERANCE)
+        most, least = dual_bounds(gap, problem.rule.bits[-1], goal)
+        answers.searched[index] = progress.most_bits < most or (
+            progress.least_power > least * (1 + POWER_TOLERANCE)
         )
 
     paths = progress.best.paths

@@ -69,7 +69,7 @@ def solve_from(
         reduced = reduced_costs(problem, price, rows, columns, stop) if is_open else no_costs
         gap = Gap(lower, upper, price, rows, columns, reduced)
         if is_open:
-            progress = opening(lower, upper, price, bits[-1], goal)
+            progress = opening(gap, bits[-1], goal)
             progress = narrow(engine, gap, goal, progress, effort, goals.tolerance, stop)
             is_open = not is_closed(progress, goal, goals.tolerance)
         elif not has_target and is_below_resolution(best.power, best.price * typical_step(bits)):

@@ -162,7 +162,7 @@ def _between(
     engine: Engine, gap: Gap, bits: int, tolerance: float, deadline: Deadline
 ) -> tuple[Point, float]:
     goal = Goal(np.inf, bits)
-    progress = opening(gap.lower, gap.upper, gap.price, engine.problem.rule.bits[-1], goal)
+    progress = opening(gap, engine.problem.rule.bits[-1], goal)
     effort = optimum.QUICK_EFFORT * (deadline.seconds_left() > 0)
     progress = calls.narrow_further(engine, gap, goal, progress, effort, tolerance, deadline.stop)
     if effort and not is_closed(progress, goal, tolerance):

@@ -76,13 +76,20 @@ def is_closed(progress: Progress, goal: Goal, tolerance: float) -> bool:
     return progress.best.power <= progress.least_power * (1 + max(tolerance, POWER_TOLERANCE))
 
 
-@compiled
-def opening(lower: Point, upper: Point, price: float, top_bits: int, goal: Goal) -> Progress:
-    """What the two neighbours alone show."""
+@inlined
+def dual_bounds(gap: Gap, top_bits: int, goal: Goal) -> tuple[int, float]:
+    """The most bits and the least power that the two neighbours alone show."""
     if goal.target == NO_TARGET:
-        spare = goal.limit + noise(price, top_bits, goal.limit) - lower.power
-        return Progress(lower, min(lower.bits + math.floor(spare / price), upper.bits - 1), 0.0)
-    return Progress(upper, NO_TARGET, lower.power + price * (goal.target - lower.bits))
+        spare = goal.limit + noise(gap.price, top_bits, goal.limit) - gap.lower.power
+        return min(gap.lower.bits + math.floor(spare / gap.price), gap.upper.bits - 1), 0.0
+    return NO_TARGET, hull_power(gap, goal.target)
+
+
+@compiled
+def opening(gap: Gap, top_bits: int, goal: Goal) -> Progress:
+    """Those bounds, with the neighbour that meets the goal."""
+    most, least = dual_bounds(gap, top_bits, goal)
+    return Progress(gap.lower if goal.target == NO_TARGET else gap.upper, most, least)
 
 
 @compiled

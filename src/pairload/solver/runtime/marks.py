@@ -22,9 +22,10 @@ def compiled(function: Function) -> Function:
 
 
 def inner_loop(function: Function) -> Function:
-    """The same for one that keeps no new array of its own, and so need count no references.
+    """The same for one that need count no references: no array is made in it or returned to it.
 
     Counting them can take longer than a loop's own work, so hot loops live in such functions.
+    It returns no array either. An array that a call returned to it would never be freed.
     """
     FUNCTIONS[function] = {"_nrt": False}
     return function
