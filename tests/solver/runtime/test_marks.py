@@ -23,7 +23,7 @@ SMALL_OBJECT = 200  # bytes; Python's own caches keep some thousands of smaller 
 )
 def test_solving_again_and_again_holds_no_more_memory(relay, limits):
     hops = [pl.rayleigh_gains(64, snr_db=snr, trials=20, seed=snr) for snr in (25, 20)]
-    link, modes = relay(*hops, **limits), pl.Modes.preset("wifi6")  # which leave gaps to close
+    link, modes = relay(*hops, **limits), pl.Modes.qam(10)  # which leave gaps to close
 
     def held_after(rounds):
         for _ in range(rounds):
