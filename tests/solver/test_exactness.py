@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 import pairload as pl
 from pairload.solver import optimum
 from pairload.solver.closing import gap, last_resort
+from pairload.solver.engines.assignment import engine as assignment
 from tests import oracles
 from tests.cases import (
     CHANNELS,
@@ -87,6 +88,19 @@ def test_potentials_match_scipys_assignment_where_coarse_levels_are_used(link):
     assert answer.hop1_potential.sum() + answer.hop2_potential.sum() == pytest.approx(
         expected, rel=1e-10
     )
+
+
+@pytest.mark.parametrize("limit", ["relay", "total"])
+def test_a_start_that_is_given_up_midway_leaves_no_trace(limit, monkeypatch):
+    monkeypatch.setenv("PAIRLOAD_COMPILE", "never")  # so that this change takes effect
+    monkeypatch.setattr(assignment, "_WARM_ROUNDS", 1)
+    rng, modes = np.random.default_rng(2), pl.Modes.shannon(4)
+    case = random_case(rng, ("af", limit, "uneven"), "fading", modes, (30, 26))
+    table = case.table()
+    target = pl.max_rate(case.link(), modes, np.inf).total_bits - 2
+    answer = checked(case.link(), modes, pl.min_power(case.link(), modes, target))
+    least = oracles.integer_programme(table, modes.bits, budget=1e3, target=target)
+    assert answer.total_power == pytest.approx(least, rel=1e-9)
 
 
 @every_link

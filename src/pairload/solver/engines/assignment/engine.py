@@ -61,6 +61,9 @@ _SMALL = 12  # classes; for so few, a coarser level saves less than it costs
 #: Up to this relative change in price, over N, the last matching is the better start. Each row that
 #: changes its mode takes a long search, so beyond it the coarser level is.
 _NEAR_PRICE = 100.0
+#: Rounds after which a start from another price is given up for the coarser level. Near saturation
+#: under a mask it can take a hundred times as long. Fewer would give up starts that were good.
+_WARM_ROUNDS, _ANY_ROUNDS = 6, 2**62
 #: A row gets edges in the modes within this many steps' price, over √N, of its best. More slow each
 #: search, and fewer need more rounds.
 _MODE_MARGIN = 1.0
@@ -96,14 +99,16 @@ class AssignmentEngine(NamedTuple):
         is_near = abs(price - last) * min(width, len(rows.size) + len(columns.size)) <= (
             _NEAR_PRICE * min(price, last)
         )
-        if not is_near and max(len(rows.size), len(columns.size)) > _SMALL:
+        most_rounds = _ANY_ROUNDS if price == last else _WARM_ROUNDS
+        if is_near and _optimise(self, price, 0.0, most_rounds, stop):
+            return _point(self, price)
+        if max(len(rows.size), len(columns.size)) > _SMALL:
             while width > _SMALL * stride:
                 stride *= 2
         level = _level(self, stride)
-        if not is_near:
-            _start_afresh(level)
+        _start_afresh(level)
         while True:
-            _optimise(level, price, 0.0, stop)
+            _optimise(level, price, 0.0, _ANY_ROUNDS, stop)
             if stride == 1:
                 return _point(self, price)
             stride //= 2
@@ -134,7 +139,7 @@ class AssignmentEngine(NamedTuple):
                 add_edge(split.used, row, used.column[e], used.mode[e], size, used.power[e])
                 unmatched[row] -= size
         penalty = 2 * slack + 16 * ROUNDING * price * self.problem.rule.bits[-1]
-        _optimise(split, price, penalty, stop)
+        _optimise(split, price, penalty, _ANY_ROUNDS, stop)
         point = _point(split, price)
         if stop[0] or total(point.paths.size) < total(split.problem.rows.size):
             return Point(0, np.inf, price, empty_paths(0))
@@ -183,8 +188,13 @@ def _take_potentials(engine: AssignmentEngine, coarse: AssignmentEngine, stop: B
 
 
 @compiled
-def _optimise(engine: AssignmentEngine, price: float, penalty: float, stop: Bools) -> None:
-    """Price and improve in turn, until that moves no potential. Silence costs ``penalty``."""
+def _optimise(
+    engine: AssignmentEngine, price: float, penalty: float, most_rounds: int, stop: Bools
+) -> bool:
+    """Price and improve in turn, until that moves no potential. Silence costs ``penalty``.
+
+    Returns false if it ran out of rounds, which leaves the engine unfit to start from.
+    """
     problem, potential, bits = engine.problem, engine.potential, engine.problem.rule.bits
     rows, columns = len(problem.rows.size), len(problem.columns.size)
     sizes = (
@@ -202,6 +212,8 @@ def _optimise(engine: AssignmentEngine, price: float, penalty: float, stop: Bool
     seen, lift, known, rounds = potential.copy(), 0.0, 0, 0
     forget_listed(engine.floors)
     while not stop[0]:
+        if rounds == most_rounds:
+            return False
         least = filled(rows, seen[-1] + penalty)
         if problem.rule.form == physics.OTHER:
             lower_to_listed(edges, earned, seen, least)
@@ -240,6 +252,7 @@ def _optimise(engine: AssignmentEngine, price: float, penalty: float, stop: Bool
         radius, known, rounds = max(radius, lift), edges.length[0], rounds + 1
     engine.used.length[0], engine.last_price[0] = 0, price
     add_all(engine.used, edges, 1)
+    return True
 
 
 @compiled
