@@ -16,7 +16,6 @@ from pairload.solver.engines.contract import (
     Point,
     Totals,
     add_exactly,
-    empty_paths,
     filled,
     filled_indices,
     indices,
@@ -33,7 +32,7 @@ from pairload.solver.engines.problem import (
     new_classes,
     rows_are_fixed,
 )
-from pairload.solver.runtime.marks import inlined, inner_loop, larger, smaller
+from pairload.solver.runtime.marks import compiled, inlined, inner_loop, larger, smaller
 
 _ENDLESS = 2**62  # the size of the null class that pads the narrower hop
 _BLOCK = 512  # pairs that try all modes together; more leave the fastest cache, fewer add loops
@@ -57,7 +56,7 @@ class SortedEngine(NamedTuple):
 
     def settle(self, price: float, stop: Bools) -> Point:
         pairs = len(self.row_weight)
-        modes, paths = indices(pairs), empty_paths(pairs)
+        modes, paths = indices(pairs), _empty_paths(pairs)
         _find_best_modes(self, price, 0, modes, np.empty(pairs))
         return point_of(paths, _add_up(self, modes, self.problem.rows.size, paths, 0), price)
 
@@ -81,7 +80,7 @@ class SortedEngine(NamedTuple):
         return rows, columns
 
     def pair(self, load: Ints, price: float, slack: float, stop: Bools) -> Point:
-        paths = empty_paths(min(load.size, total(self.problem.rows.size)))
+        paths = _empty_paths(min(load.size, total(self.problem.rows.size)))
         used, bits, power = 0, 0, 0.0
         for mode in range(1, len(load)):
             used, more_bits, more_power = _add_up(
@@ -112,6 +111,13 @@ class SortedBuilder(NamedTuple):
         _find_weights(columns, columns_are_fixed(problem.rule), terms[2], terms[3])
         paired = Problem(problem.rule, problem.thresholds, rows, columns)
         return SortedEngine(paired, terms[0], terms[1], terms[2], terms[3])
+
+
+@compiled
+def _empty_paths(length: int) -> Paths:
+    """A pair is both row and column, so one array serves for the two."""
+    room = np.empty((3, length), np.int64)
+    return Paths(room[0], room[0], room[1], room[2])
 
 
 @inner_loop
