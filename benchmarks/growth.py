@@ -1,13 +1,16 @@
 """How time and memory grow with the number of subcarriers."""
 
 import sys
+import warnings
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from itertools import product
 from statistics import median
 
 import numpy as np
 
+import pairload as pl
 from benchmarks.problems import REAL, SETTINGS, draw, draws
 from benchmarks.timing import Row, peak_megabytes, timed
 
@@ -82,4 +85,22 @@ def flat(count: int) -> Iterator[Row]:
         )
 
 
-PARTS = [growth, memory, envelopes, flat]
+def saturated(count: int) -> Iterator[Row]:
+    """The price search for one bit less than a mask lets through. No gap is searched."""
+    for setting in REAL:
+        times = []
+        for problem in (draw(setting, 2048, seed).masked() for seed in range(4 * count)):
+            link, modes = problem.link(), problem.modes
+            target = pl.max_rate(link, modes, np.inf).total_bits - 1
+            with warnings.catch_warnings(action="ignore", category=pl.UnprovenWarning):
+                times.append(timed(partial(pl.min_power, link, modes, target, time_limit=0))[0])
+        yield Row(
+            f"AF, relay budget, masked, {len(times)} saturated draws of 2,048, {setting}",
+            "slowest / median",
+            [max(times) / median(times)],
+            at_most=20,
+            seconds=median(times),
+        )
+
+
+PARTS = [growth, memory, envelopes, flat, saturated]
