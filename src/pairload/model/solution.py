@@ -22,14 +22,15 @@ class Solution(NamedTuple):
     searched: Bools
     failed_check: Bools  # an engine's proof did not hold, so only a weaker bound is known
 
-    def select(self, problems: Ints | Bools) -> "Solution":
-        """A copy of some of the answers."""
-        return Solution._make(field[problems] for field in self)
-
     def put(self, problems: Ints, answers: "Solution") -> None:
         """Replace some of the answers."""
         for field, values in zip(self, answers, strict=True):
             field[problems] = values
+
+    def put_evidence(self, problems: Ints, answers: "Solution", chosen: Bools) -> None:
+        """The same for the ``chosen`` answers' evidence of a bound."""
+        for name in ("hop1_potential", "hop2_potential", "price", "searched"):
+            getattr(self, name)[problems[chosen]] = getattr(answers, name)[chosen]
 
 
 def unproven(costs: Costs, pairing: Ints, mode: Ints) -> Solution:

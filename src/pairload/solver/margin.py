@@ -65,8 +65,7 @@ def most_margin(
         for field, values in (*kept, (achieved, margin)):
             field[live[is_better]] = values[is_better]
         is_tighter = is_ruled_out & (probe[live] < bound[live]) & (margin < probe[live])
-        for name in ("hop1_potential", "hop2_potential", "price", "searched"):
-            getattr(best, name)[live[is_tighter]] = getattr(found, name)[is_tighter]
+        best.put_evidence(live, found, is_tighter)
         bound[live[is_tighter]], tilts[live[is_tighter]] = probe[live[is_tighter]], tilt[is_tighter]
         failed = live[margin < probe[live]]
         lowest_failure[failed] = np.minimum(lowest_failure[failed], probe[failed])

@@ -141,8 +141,8 @@ class _Search:
         best.failed_check[live] |= found.failed_check
         if share == 1:
             is_tighter = found.most_bits <= best.most_bits[live]
-            for name in ("hop1_potential", "hop2_potential", "price", "most_bits", "searched"):
-                getattr(best, name)[live[is_tighter]] = getattr(found, name)[is_tighter]
+            best.put_evidence(live, found, is_tighter)
+            best.most_bits[live[is_tighter]] = found.most_bits[is_tighter]
             self._bound_tilt[live[is_tighter]] = tilt[is_tighter]
         split = self._offer(live, found.pairing, found.mode, tilt, costs)
         return np.where(split.fits[:, None], 0.0, split.first_sums - budgets)
