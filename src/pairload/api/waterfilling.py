@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from pairload.baselines.waterfilling.linear import row_sums
 from pairload.baselines.waterfilling.links import Hop, fill_hop, fill_relay
 from pairload.model import checks, limits
-from pairload.model.arrays import Floats, Ints, PerProblem
+from pairload.model.arrays import Floats, Ints, PerProblem, by_problem
 from pairload.model.budgets import Budgets
 from pairload.model.errors import InputError
 from pairload.model.links import AmplifyForward, DecodeForward, Link, SingleHop
@@ -188,14 +188,8 @@ def _two_hops(
 
 def _flat(values: Floats, batch: tuple[int, ...], width: int) -> Floats:
     """One row for each problem of the batch."""
-    limits.require_at_most(
-        math.prod(batch) * width,
-        limits.MAX_BATCH_SUBCARRIERS,
-        "problems times subcarriers",
-        "solve the batch in parts",
-    )
-    shape = (*batch, width)
-    return (values if values.shape == shape else np.full(shape, values)).reshape(-1, width)
+    limits.require_batch_fits(math.prod(batch) * width)
+    return by_problem(batch, values, width)
 
 
 def _parts(problems: int, width: int, subcarriers: int) -> list[slice]:

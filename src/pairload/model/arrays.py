@@ -18,3 +18,11 @@ def flat_index(table: NDArray[Any], column: NDArray[Any]) -> Ints:
     if len(table) == 1:
         return column
     return np.asarray(np.arange(0, table.size, table.shape[1])[:, None] + column)
+
+
+def by_problem(batch: tuple[int, ...], values: Floats, width: int) -> Floats:
+    """Broadcast ``values`` to one row for each problem of the batch."""
+    if values.shape != (*batch, width):
+        values, given = np.empty((*batch, width)), values
+        values[...] = given
+    return values.reshape(-1, width)

@@ -38,3 +38,9 @@ def require_at_most(amount: int, limit: int, what: str, advice: str = "") -> Non
     if amount > limit:
         hint = f"; {advice}" if advice else ""
         raise InputError(f"{what} must be at most {limit:,}, but is {amount:,}{hint}")
+
+
+def require_batch_fits(subcarriers: int) -> None:
+    """Refuse a batch with too many subcarriers over all its problems."""
+    what, advice = "problems times subcarriers", "solve the batch in parts"
+    require_at_most(subcarriers, MAX_BATCH_SUBCARRIERS, what, advice)

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pairload.model import checks, limits
-from pairload.model.arrays import Floats, Ints
+from pairload.model.arrays import Floats, Ints, by_problem
 from pairload.model.costs import Costs, Hop, SingleHopCosts
 from pairload.model.errors import InputError
 from pairload.model.inversion import SnrFunction
@@ -48,12 +48,7 @@ def path_costs(link: Link, modes: Modes, **others: Shape) -> tuple[Costs, Shape]
     if not isinstance(modes, Modes):
         raise InputError(f"modes must be a Modes such as Modes.qam(8), but it is {modes!r:.60}")
     batch = checks.common_batch(link=link.batch_shape, **others)
-    limits.require_at_most(
-        math.prod(batch) * max(link._widths),
-        limits.MAX_BATCH_SUBCARRIERS,
-        "problems times subcarriers",
-        "solve the batch in parts",
-    )
+    limits.require_batch_fits(math.prod(batch) * max(link._widths))
     return link._costs(modes, batch), batch
 
 
@@ -202,7 +197,8 @@ class CustomLink(Link):
 
     def _costs(self, modes: Modes, batch: Shape) -> Costs:
         (a, row), (b, column) = (
-            _distinct(_flat(self.batch_shape, hop, hop.shape[-1])) for hop in (self.hop1, self.hop2)
+            _distinct(by_problem(self.batch_shape, hop, hop.shape[-1]))
+            for hop in (self.hop1, self.hop2)
         )
         table, sheet = inverted(self.snr, a, b, modes.snr), _sheets(self.batch_shape, batch)
         common = (
@@ -302,21 +298,14 @@ def _batch_of(**arrays: Floats | None) -> Shape:
     return checks.common_batch(**shapes)
 
 
-def _flat(batch: Shape, values: Floats, width: int) -> Floats:
-    if values.shape != (*batch, width):
-        values, given = np.empty((*batch, width)), values
-        values[...] = given
-    return values.reshape(-1, width)
-
-
 def _hop(
     batch: Shape, gain: Floats, limit: Floats | None = None, direct: Floats | None = None
 ) -> Hop:
     width = gain.shape[-1]
     limit, direct = (
-        None if part is None else _flat(batch, part, width) for part in (limit, direct)
+        None if part is None else by_problem(batch, part, width) for part in (limit, direct)
     )
-    return Hop(_flat(batch, gain, width), limit, direct)
+    return Hop(by_problem(batch, gain, width), limit, direct)
 
 
 def _distinct(gains: Floats) -> tuple[Floats, Ints]:
