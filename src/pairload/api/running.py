@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Any, Self, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pairload.api import batches
 from pairload.api.answers import Fields
@@ -27,6 +28,11 @@ FRACTIONAL_TOLERANCE = 1e-3
 _QUICK_WIDTH = {Structure.SORTED: 2**18, Structure.LINE: 2**11, Structure.GENERAL: 2**7}
 
 
+def default_tolerance(bits: NDArray[Any]) -> float:
+    """For modes with these bits, which are integers if all are whole."""
+    return 0.0 if bits.dtype.kind == "i" else FRACTIONAL_TOLERANCE
+
+
 @dataclass(frozen=True)
 class Run:
     """The checked values of ``time_limit``, ``tolerance`` and ``workers``."""
@@ -43,7 +49,7 @@ class Run:
         if type(time_limit) is not float or not time_limit >= 0:
             time_limit = checks.amount("time_limit", time_limit)
         if tolerance is None:
-            tolerance = 0.0 if costs.steps.are_whole else FRACTIONAL_TOLERANCE
+            tolerance = default_tolerance(costs.steps.bits)
         elif (tolerance := checks.amount("tolerance", tolerance)) > 1:
             raise InputError(f"tolerance must be a share of at most 1, but it is {tolerance:g}")
         return cls(

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from pairload.api.running import FRACTIONAL_TOLERANCE
+from pairload.api.running import default_tolerance
 from pairload.model.allocation import Allocation, Status
 from pairload.model.arrays import Floats
 from pairload.model.budgets import Budgets
@@ -26,7 +26,7 @@ def facts(
         alone, loaded = _heard_directly(best, modes, direct), np.count_nonzero(best.bits)
         lines["Direct"] = f"{alone} of {loaded} loaded paths need no relay"
     if tolerance is None:
-        tolerance = FRACTIONAL_TOLERANCE if best.bits.dtype.kind == "f" else 0.0
+        tolerance = default_tolerance(modes.bits)
     return lines | {"Status": _status(best, tolerance)}
 
 
