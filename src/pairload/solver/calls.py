@@ -36,6 +36,11 @@ class Goals(NamedTuple):
     always_pause: bool  # to hand an engine over to Python
 
 
+def saturating_goals() -> Goals:
+    """Ask one problem for its most bits at any power, and for its engine."""
+    return Goals(np.full(1, np.inf), np.full(1, NO_TARGET), np.zeros(1, np.int64), 0.0, True)
+
+
 class Pause(NamedTuple):
     """A problem whose gap is still open."""
 

@@ -12,7 +12,6 @@ from pairload.solver.engines.contract import Engine, Paths, Point
 from pairload.solver.runtime import dispatch
 from pairload.solver.runtime.deadline import Deadline, StoppingCriteria
 from pairload.solver.search import (
-    NO_TARGET,
     Goal,
     Problems,
     chord_slope,
@@ -85,7 +84,7 @@ def _by_steps(costs: Costs, real: Costs, criteria: StoppingCriteria) -> tuple[Fl
     dispatch.expect(
         builder, builder.uncompiled_seconds * (costs.hop1.gain.size * len(costs.bits)) ** 2 / 20
     )
-    goals = calls.Goals(np.full(1, np.inf), np.full(1, NO_TARGET), np.zeros(1, np.int64), 0.0, True)
+    goals = calls.saturating_goals()
     room = optimum.room_for(costs)
     pause = calls.solve_from(builder, problems, goals, room, 0, criteria.stop)
     if pause is None:

@@ -23,7 +23,7 @@ def warm_up_engine(name: str) -> None:
     costs, stop = path_costs(LINKS[name], Modes.shannon(1))[0], new_flag()
     builder, problems = layout.builder_for(costs), layout.problems_for(costs)
     dispatch.use_compiled(builder)
-    goals = calls.Goals(np.full(1, np.inf), np.full(1, NO_TARGET), np.zeros(1, np.int64), 0.0, True)
+    goals = calls.saturating_goals()
     pause = calls.solve_from(builder, problems, goals, optimum.room_for(costs), 0, stop)
     assert pause is not None
     _, engine, gap, progress = pause
