@@ -13,7 +13,7 @@ from pairload.solver.engines.contract import (
     Point,
     add_exactly,
     filled,
-    indices,
+    identity_order,
     rising_order,
     total,
 )
@@ -176,7 +176,7 @@ def _by_envelopes(problem: Problem, price: float, columns: Floats, profits: Floa
     """Where only the rows' terms depend on the mode, each mode goes on with the last envelope."""
     rule, rows = problem.rule, profits.shape[1]
     work = np.empty((3, 3, max(rows, len(columns))))  # the hops' terms, and the envelope
-    by_demand, by_slope, extent = _identity(rows), _identity(len(columns)), (0, 0)
+    by_demand, by_slope, extent = identity_order(rows), identity_order(len(columns)), (0, 0)
     for mode in range(1, len(rule.bits)):
         if mode == 1 or not rows_are_fixed(rule):
             _find_terms(problem, mode, False, work[1])
@@ -186,14 +186,6 @@ def _by_envelopes(problem: Problem, price: float, columns: Floats, profits: Floa
         _reorder(by_demand, work[0, 2])
         earned, best = price * rule.bits[mode], profits[min(mode, len(profits) - 1)]
         extent = _by_envelope(work, (by_demand, by_slope), extent, earned, columns, best)
-
-
-@compiled
-def _identity(length: int) -> Ints:
-    order = indices(length)
-    for place in range(length):
-        order[place] = place
-    return order
 
 
 @compiled

@@ -110,11 +110,18 @@ def filled_indices(length: int, value: int) -> Ints:
 
 
 @compiled
+def identity_order(length: int) -> Ints:
+    """The order that leaves everything in its place."""
+    order = indices(length)
+    for place in range(length):
+        order[place] = place
+    return order
+
+
+@compiled
 def rising_order(values: Floats) -> Ints:
     """A stable ``argsort`` that is instant on values that already rise."""
-    order, is_rising = indices(len(values)), True
-    for i in range(len(values)):
-        order[i] = i
+    order, is_rising = identity_order(len(values)), True
     for i in range(1, len(values)):
         is_rising &= values[i - 1] <= values[i]
     return order if is_rising else np.argsort(values, kind="mergesort")

@@ -10,7 +10,7 @@ import numpy as np
 
 from pairload.model import physics
 from pairload.model.arrays import Floats, Ints
-from pairload.solver.engines.contract import filled_indices, indices, rising_order
+from pairload.solver.engines.contract import filled_indices, identity_order, indices, rising_order
 from pairload.solver.engines.problem import Classes, Problem
 from pairload.solver.runtime.marks import compiled, inlined, inner_loop
 
@@ -34,9 +34,7 @@ def terms_of(problem: Problem, classes: Classes, is_fixed: bool) -> Terms:
     width = 0 if problem.rule.form == physics.OTHER else len(classes.size)
     values, index = np.empty((3, modes, width)), np.empty((modes, width), np.int64)
     terms = Terms(index, values[0], values[1], values[2], filled_indices(modes, 0))
-    found, order = np.empty((3, width)), indices(width)
-    for rank in range(width):
-        order[rank] = rank
+    found, order = np.empty((3, width)), identity_order(width)
     for mode in range(1, modes):
         # The last mode's order mostly fits, and then saves a sort.
         _find_terms(problem, classes, is_fixed, mode, order, found)
