@@ -7,7 +7,7 @@ from pairload.api.tracing import Trace, subgradient
 from pairload.api.waterfilling import Waterfilling, waterfill
 from pairload.files.channels import Channels, read_channels
 from pairload.files.mode_tables import read_modes
-from pairload.files.results import load_problem, load_result, save_result
+from pairload.files.results.json_results import load_problem, load_result, save_result
 from pairload.model.allocation import Allocation, Frontier, Status
 from pairload.model.budgets import Budgets
 from pairload.model.errors import (

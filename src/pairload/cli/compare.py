@@ -12,7 +12,7 @@ from pairload.cli.link import read_link
 from pairload.cli.modes import read_modes, refuse_target_margin
 from pairload.cli.output import Output
 from pairload.cli.shell import tell
-from pairload.files import results
+from pairload.files.results import json_results
 from pairload.model.allocation import Allocation
 from pairload.report import terminal
 from pairload.report.allocation import status_of
@@ -68,14 +68,14 @@ def compare(bits: float | None, methods: tuple[str, ...], **given: Any) -> None:
     if bits is not None:
         entries |= {"target_bits": bits, "margin_db": columns["margin_db"][0]}
         goal["Target"] = f"{bits:.12g} bits, with the most margin"
-    problem = results.problem_entry(setup.link, table.modes)
+    problem = json_results.problem_entry(setup.link, table.modes)
 
     def summary() -> None:
         terminal.print_facts(setup.facts | table.facts | goal)
         terminal.print_table(columns)
 
     output.deliver(
-        lambda: results.to_json(entries | {"problem": problem}),
+        lambda: json_results.to_json(entries | {"problem": problem}),
         columns,
         lambda: plot_comparison(rows, title=setup.title),
         summary,

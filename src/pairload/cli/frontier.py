@@ -10,7 +10,7 @@ from pairload.cli.limit import PAYERS, refuse_two_budgets
 from pairload.cli.link import read_link
 from pairload.cli.modes import read_modes
 from pairload.cli.output import Output
-from pairload.files import results
+from pairload.files.results import json_results
 from pairload.report import terminal
 from pairload.report.plots import plot_frontier
 
@@ -34,7 +34,7 @@ def frontier(**given: Any) -> None:
     stairs = solving.frontier(setup.link, table.modes, **effort)
     columns = {"bits": list(range(len(stairs.power)))}
     columns |= {name: values.tolist() for name, values in vars(stairs).items()}
-    entry = results.problem_entry(setup.link, table.modes)
+    entry = json_results.problem_entry(setup.link, table.modes)
 
     def summary() -> None:
         payer = PAYERS[setup.limit]
@@ -44,7 +44,7 @@ def frontier(**given: Any) -> None:
         terminal.print_table(columns, "--out FILE.csv writes them all")
 
     output.deliver(
-        lambda: results.to_json({**columns, "problem": entry}),
+        lambda: json_results.to_json({**columns, "problem": entry}),
         columns,
         lambda: plot_frontier(stairs, title=setup.title),
         summary,

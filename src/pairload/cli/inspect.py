@@ -10,11 +10,12 @@ import numpy as np
 
 from pairload.cli import options, reading, sections
 from pairload.cli.shell import tell
-from pairload.files import access, choosing, doubts, roles, selecting
+from pairload.files import access
 from pairload.files.cells import DecimalMark
 from pairload.files.channels import read_channels
 from pairload.files.formats import read_series
-from pairload.files.series import Role, Series
+from pairload.files.meaning import by_name, doubts, hop_choice, roles
+from pairload.files.meaning.series import Role, Series
 from pairload.model.errors import InputError
 from pairload.model.responses import gains
 from pairload.report import terminal
@@ -64,15 +65,15 @@ def _likely_hops(found: list[Series]) -> tuple[list[Series], bool]:
     """Two hops or else one, and whether the command must name them."""
     for asked in ({1: None, 2: None}, {1: None}):
         with suppress(InputError):
-            hops, guesses = choosing.choose_hops(found, asked)
+            hops, guesses = hop_choice.choose_hops(found, asked)
             if not guesses:
                 return hops, False
-    spare = [one for one in choosing.candidates(found) if not one.fault]
+    spare = [one for one in hop_choice.candidates(found) if not one.fault]
     is_partly_unread = any(one.role == Role.UNREAD and one.is_offered for one in found)
     spare = [one for one in spare if one.role == Role.GAIN] or ([] if is_partly_unread else spare)
     spare = [one for one in spare if one.values.size > 1 or one.places]
     if spare and spare[0].values.ndim > 1:
-        return [selecting.lookup(found, selecting.a_slice(spare[0], found), "--hop1")], True
+        return [by_name.lookup(found, by_name.a_slice(spare[0], found), "--hop1")], True
     spare = [one for one in spare if one.values.ndim == 1]
     return sorted(spare[:2], key=lambda one: one.hop or 0), True
 
@@ -125,7 +126,7 @@ def _row(series: Series, hops: list[Series]) -> dict[str, str]:
     use = f"hop {hops.index(series) + 1}" if series in hops else str(series.role)
     return {
         "name": series.title,
-        "size": selecting.size(series) if has_numbers else "",
+        "size": by_name.size(series) if has_numbers else "",
         "range": _range(series) if has_numbers else "",
         "unit": unit if unit and has_numbers else "",
         "read_as": ", ".join(filter(None, (use, series.derivation))),

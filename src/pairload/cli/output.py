@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from pairload.files import access, sheets
+from pairload.files import access
+from pairload.files.results import csv_results
 from pairload.model.errors import InputError
 from pairload.report import style
 
@@ -48,7 +49,9 @@ class Output:
         json = cache(json)  # --json and --out may both want it
         if self.out is not None:
             is_csv = Path(self.out).suffix.lower() == ".csv"
-            access.write_atomically(self.out, sheets.columns_csv(columns) if is_csv else json())
+            access.write_atomically(
+                self.out, csv_results.columns_csv(columns) if is_csv else json()
+            )
         if self.plot is not None:
             style.save(figure(), self.plot)
         if self.as_json:

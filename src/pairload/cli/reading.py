@@ -9,8 +9,8 @@ import click
 import numpy as np
 
 from pairload.cli import sections
-from pairload.files import doubts
 from pairload.files.channels import DEFAULT_MAX_SNR_DB, Channels, read_channels
+from pairload.files.meaning import doubts
 from pairload.model.allocation import Allocation, Status
 from pairload.model.arrays import Floats
 from pairload.model.budgets import Budgets, by_node

@@ -13,7 +13,7 @@ from pairload.cli.limit import PAYERS, has_two_budgets
 from pairload.cli.link import read_link
 from pairload.cli.modes import read_modes, refuse_target_margin
 from pairload.cli.output import Output
-from pairload.files import results, sheets
+from pairload.files.results import csv_results, json_results
 from pairload.model.allocation import Allocation
 from pairload.model.errors import InputError
 from pairload.report import terminal
@@ -77,7 +77,7 @@ def solve(bits: float | None, method: str, **given: Any) -> None:
         goal = {"Target": f"{bits:.12g} bits, with the least power for {PAYERS[setup.limit]}"}
     if method != "optimal":
         goal["Method"] = method
-    paths = sheets.path_columns(best, setup.channels.labels)
+    paths = csv_results.path_columns(best, setup.channels.labels)
 
     def summary() -> None:
         terminal.print_facts(setup.facts | table.facts | goal)
@@ -87,7 +87,7 @@ def solve(bits: float | None, method: str, **given: Any) -> None:
         terminal.print_table(paths, "--out FILE.csv writes them all")
 
     output.deliver(
-        lambda: results.result_json(link, modes, best),
+        lambda: json_results.result_json(link, modes, best),
         paths,
         lambda: plot_allocation(link, best, title=setup.title),
         summary,

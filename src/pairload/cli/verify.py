@@ -5,7 +5,7 @@ import numpy as np
 
 from pairload.api.running import DEFAULT_TIME_LIMIT
 from pairload.cli.shell import FAILED_VERIFICATION
-from pairload.files import results
+from pairload.files.results import json_results
 from pairload.model.allocation import Allocation, Status
 from pairload.proof import verification
 from pairload.report import terminal
@@ -28,10 +28,10 @@ def verify(result: str, time_limit: float, as_json: bool) -> None:
     It checks the pairing, the SNRs, the caps, the budget or target, and the proof, with none of the
     solver's code. The exit status is 1 if anything is wrong.
     """
-    link, modes, allocation = results.load_all(result)
+    link, modes, allocation = json_results.load_all(result)
     report = verification.verify(link, modes, allocation, time_limit=time_limit)
     if as_json:
-        click.echo(results.to_json(vars(report)), nl=False)
+        click.echo(json_results.to_json(vars(report)), nl=False)
     else:
         facts = {"Feasible": "yes" if np.all(report.feasible) else "no"}
         facts["Optimal"] = _verdict(allocation, report)

@@ -9,7 +9,7 @@ from pairload.cli import options, sections
 from pairload.cli.limit import one_budget, refuse_two_budgets
 from pairload.cli.link import read_link
 from pairload.cli.output import Output
-from pairload.files import results, sheets
+from pairload.files.results import csv_results, json_results
 from pairload.model.allocation import Status
 from pairload.report import terminal
 from pairload.report.allocation import plot_allocation, status_of
@@ -35,12 +35,12 @@ def waterfill(gap: float, half_duplex: bool, **given: Any) -> None:
     output, link = Output.checked(given, setup.files), setup.link
     budget, words = one_budget(given, setup.limit, setup.widths)
     best = waterfilling.waterfill(link, budget, gap_db=gap, half_duplex=half_duplex)
-    paths = sheets.path_columns(best, setup.channels.labels)
+    paths = csv_results.path_columns(best, setup.channels.labels)
 
     def json() -> str:
-        entry = results.problem_entry(link, None)
+        entry = json_results.problem_entry(link, None)
         asked = {"budget": budget, "gap_db": gap, "half_duplex": half_duplex}
-        return results.to_json(vars(best) | asked | {"problem": entry})
+        return json_results.to_json(vars(best) | asked | {"problem": entry})
 
     def summary() -> None:
         rate = f"{'half of ' * half_duplex}log2(1 + SNR/gap), with a gap of {gap:g} dB"

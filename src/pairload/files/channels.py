@@ -8,12 +8,13 @@ from typing import Any
 
 from numpy.typing import NDArray
 
-from pairload.files import access, choosing, conversion, doubts, selecting
+from pairload.files import access
 from pairload.files.access import PathLike
 from pairload.files.cells import DecimalMark
-from pairload.files.conversion import Hop, Settings
 from pairload.files.formats import read_series
-from pairload.files.series import Role, Series
+from pairload.files.meaning import by_name, conversion, doubts, hop_choice
+from pairload.files.meaning.conversion import Hop, Settings
+from pairload.files.meaning.series import Role, Series
 from pairload.model import checks, limits
 from pairload.model.arrays import Floats
 from pairload.model.errors import DoubtfulInputWarning, InputError, MissingValueWarning
@@ -190,15 +191,15 @@ def _read_file(
     with access.naming(path):
         found = read_series(path, decimal, settings.unit == "db", one_hop=len(asked) == 1)
         wanted = (name for name, hop in columns.items() if hop in asked)
-        further = {name: selecting.lookup(found, name, "the column") for name in wanted}
+        further = {name: by_name.lookup(found, name, "the column") for name in wanted}
         noise = bypass = None
         if isinstance(settings.noise, str):
-            noise = selecting.lookup(found, settings.noise, "--noise")
-            noise = selecting.vector(noise, found, "--noise")
+            noise = by_name.lookup(found, settings.noise, "--noise")
+            noise = by_name.vector(noise, found, "--noise")
         if direct is not None:
-            bypass = selecting.vector(choosing.named(found, direct, "--direct"), found, "--direct")
+            bypass = by_name.vector(hop_choice.named(found, direct, "--direct"), found, "--direct")
         taken = [one for one in (*further.values(), noise, bypass) if one is not None]
-        choice = choosing.choose_hops(found, asked, taken)
+        choice = hop_choice.choose_hops(found, asked, taken)
         if bypass and settings.fft is None:
             _require_same_width(bypass, choice.hops[0])
 

@@ -9,8 +9,8 @@ from pairload.files import access
 from pairload.files.access import PathLike
 from pairload.files.cells import DecimalMark
 from pairload.files.formats import read_series
-from pairload.files.selecting import lookup, lookup_optional
-from pairload.files.series import Series
+from pairload.files.meaning.by_name import lookup, lookup_optional
+from pairload.files.meaning.series import Series
 from pairload.model.errors import InputError
 from pairload.model.modes import Modes
 

@@ -8,7 +8,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from pairload.files.sheets import LABELS
+from pairload.files.results.csv_results import LABELS
 from pairload.report.style import printable
 
 _LONGEST, _HEAD, _TAIL = 32, 8, 4  # rows

@@ -5,8 +5,9 @@ from importlib import resources
 from pathlib import Path
 from typing import Any
 
-from pairload.files import access, sheets
+from pairload.files import access
 from pairload.files.access import PathLike
+from pairload.files.results import csv_results
 from pairload.report import style
 from pairload.study import method_figures
 from pairload.study.folder import Folder
@@ -64,7 +65,7 @@ def reproduce(
             style.save(figure, Path(out, name + suffix))
     by_reading = sorted(sweeps["figure4"].rows, key=lambda row: row["taps"] != 4)
     curves = _curves(sweeps["figure3"].rows + by_reading)
-    access.write_atomically(Path(out, "curves.csv"), sheets.records_csv(curves))
+    access.write_atomically(Path(out, "curves.csv"), csv_results.records_csv(curves))
     return curves
 
 

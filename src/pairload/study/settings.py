@@ -16,7 +16,7 @@ import numpy as np
 from pairload.api.comparing import ceiling
 from pairload.api.methods import METHODS, WATERFILL
 from pairload.api.running import DEFAULT_TIME_LIMIT
-from pairload.files import access, text
+from pairload.files import access, encoding
 from pairload.files.access import PathLike
 from pairload.model import by_name, checks, limits
 from pairload.model.arrays import Floats
@@ -142,7 +142,7 @@ def read_study(source: PathLike | Mapping[str, Any]) -> Study:
     if not isinstance(source, str | os.PathLike):
         return _checked({key: _plain(value) for key, value in dict(source).items()})
     with access.naming(source):
-        content = text.decode(access.read_bytes(source, 2**20), code_page="ascii")
+        content = encoding.decode(access.read_bytes(source, 2**20), code_page="ascii")
         return _checked(_parsed(content))
 
 

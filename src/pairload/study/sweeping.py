@@ -8,8 +8,9 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from pairload.api import batches
-from pairload.files import access, sheets
+from pairload.files import access
 from pairload.files.access import PathLike
+from pairload.files.results import csv_results
 from pairload.model.arrays import Bools
 from pairload.model.errors import InputError
 from pairload.report import style
@@ -124,7 +125,7 @@ def sweep(
 
     result = Sweep(rows=totals.rows(), varied=plan.study.varied, title=plan.study.title)
     if saved is not None:
-        access.write_atomically(saved.path / folder.TABLE, sheets.records_csv(result.rows))
+        access.write_atomically(saved.path / folder.TABLE, csv_results.records_csv(result.rows))
         style.save(result.plot(), saved.path / folder.PLOT)
     return result
 

@@ -9,7 +9,7 @@ from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
 
-from pairload.files import access, roles, tables, text
+from pairload.files import access, encoding
 from pairload.files.access import PathLike
 from pairload.files.cells import DecimalMark
 from pairload.files.formats import (
@@ -22,7 +22,9 @@ from pairload.files.formats import (
     workbooks,
 )
 from pairload.files.formats.variables import to_series
-from pairload.files.series import Series
+from pairload.files.meaning import roles
+from pairload.files.meaning.series import Series
+from pairload.files.tables import parsing, splitting
 from pairload.model.errors import InputError
 from pairload.model.limits import MAX_FILE_BYTES, MAX_TEXT_BYTES
 
@@ -89,25 +91,27 @@ def read_series(
             found = roles.described(touchstone.read(content, suffix))
         if not touchstone.SUFFIX.fullmatch(suffix):  # its columns may still be chosen by number
             with suppress(InputError):
-                columns = tables.table_series(*text.split(content, "point"), "point", in_decibels)
+                columns = parsing.table_series(
+                    *splitting.split(content, "point"), "point", in_decibels
+                )
                 found += [replace(one, is_offered=False) for one in columns]
         return found
     if json_data.recognises(content, suffix):
         with _parsing("JSON"):
             return to_series(json_data.read(content))
-    rows, separator = text.split(content, mark)
-    if mark is None and text.may_be_one_column(rows, separator, one_hop):
+    rows, separator = splitting.split(content, mark)
+    if mark is None and splitting.may_be_one_column(rows, separator, one_hop):
         raise InputError(
             "its commas could part two columns or mark the decimals of one; "
             "say which with --decimal point or --decimal comma"
         )
-    return roles.described(tables.table_series(rows, separator, mark, in_decibels))
+    return roles.described(parsing.table_series(rows, separator, mark, in_decibels))
 
 
 def _text(data: bytes, suffix: str) -> str:
     """Raw samples often decode without an error, but not to printable text with digits in it."""
     try:
-        content = text.decode(data[: MAX_TEXT_BYTES + 4])
+        content = encoding.decode(data[: MAX_TEXT_BYTES + 4])
     except InputError:
         if data.isascii() and data.count(0) < len(data) / 20:  # text with a stray NUL
             raise

@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from pairload.files import cells, headings
+from pairload.files import cells
 from pairload.files.formats.variables import UNNAMED, Variables
+from pairload.files.meaning import headings
 from pairload.model.errors import InputError
 
 

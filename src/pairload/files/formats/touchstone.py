@@ -16,7 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pairload.files import access
-from pairload.files.series import Role, Series
+from pairload.files.meaning.series import Role, Series
 from pairload.model.errors import InputError
 
 SUFFIX = re.compile(r"\.(?:[syzhg](\d+)p|ts)")

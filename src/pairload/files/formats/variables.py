@@ -7,8 +7,9 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from pairload.files import access, cells, headings, matrices, roles
-from pairload.files.series import Role, Series
+from pairload.files import access, cells
+from pairload.files.meaning import headings, matrices, roles
+from pairload.files.meaning.series import Role, Series
 from pairload.model.limits import MAX_FILE_BYTES
 
 #: Names with their values: arrays of numbers, texts or further values, dictionaries, or objects.

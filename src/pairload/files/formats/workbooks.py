@@ -4,10 +4,12 @@ import io
 from dataclasses import replace
 from typing import Any
 
-from pairload.files import access, cells, roles, tables
+from pairload.files import access, cells
 from pairload.files.cells import DecimalMark
-from pairload.files.series import Series
-from pairload.files.text import Row
+from pairload.files.meaning import roles
+from pairload.files.meaning.series import Series
+from pairload.files.tables import parsing
+from pairload.files.tables.splitting import Row
 from pairload.model.errors import InputError
 
 _MOST_CELLS = 5_000_000
@@ -18,7 +20,7 @@ def read(data: bytes, mark: DecimalMark | None, in_decibels: bool) -> list[Serie
     sheets, errors = {}, []
     for title, rows in _sheets(data).items():
         try:
-            sheets[title] = tables.table_series(rows, "", mark, in_decibels)
+            sheets[title] = parsing.table_series(rows, "", mark, in_decibels)
         except InputError as error:
             errors.append((sum(any(row.cells) for row in rows), title, f"sheet {title!r}: {error}"))
     if not sheets:

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from pairload.files import roles
 from pairload.files.cells import tidy
-from pairload.files.series import Role, Series
+from pairload.files.meaning import roles
+from pairload.files.meaning.series import Role, Series
 from pairload.model import limits
 from pairload.model.arrays import Bools, Floats
 from pairload.model.errors import InputError

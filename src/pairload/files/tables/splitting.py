@@ -1,23 +1,16 @@
-"""From the bytes of a text table to rows of cells: the encoding and the separator."""
+"""From the text of a table to rows of cells, at the separator that fits."""
 
-import codecs
 import csv
 import re
 from collections import Counter
 from typing import NamedTuple
 
-from pairload.files import cells, headings
+from pairload.files import cells
+from pairload.files.meaning import headings
 from pairload.model.errors import InputError
 
 SPACES = " "
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 # A spreadsheet's #REF! or #N/A is no comment.
 _COMMENT = re.compile(r"\s*\"?(#(?![A-Z/0]+[!?]|N/A|#{3,}[,;\t])|%|!|//)")
 _NUMBER = r"[+-]?(?:(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?|inf|nan)"
@@ -40,24 +33,6 @@ class Row(NamedTuple):
     number: int  # from 1, as an editor counts
     cells: list[str]
     is_comment: bool = False
-
-
-def decode(data: bytes, code_page: str = "cp1252") -> str:
-    """The text of a file. Digits are the same in all code pages, so one stands in for the rest."""
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
-    if encoding == "utf-8" and data[:400].count(0) > len(data[:400]) // 4:
-        encoding = "utf-16-be" if data[:400:2].count(0) > data[1:400:2].count(0) else "utf-16-le"
-    try:
-        text = data.decode(encoding)
-    except UnicodeDecodeError:
-        if not encoding.startswith("utf-8"):
-            raise InputError(f"it is not valid {encoding.upper()} text") from None
-        text = data.removeprefix(codecs.BOM_UTF8).decode(code_page, errors="replace")
-    text = text.rstrip("\0\x1a")
-    if "\0" in text:
-        line = text.count("\n", 0, text.index("\0")) + 1
-        raise InputError(f"line {line} has a NUL character, which text must not; delete it")
-    return text
 
 
 def split(text: str, mark: cells.DecimalMark | None) -> tuple[list[Row], str]:

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from pairload.files import complex_pairs, headings
-from pairload.files.patterns import counts_up
-from pairload.files.series import Role, Series
+from pairload.files.meaning import complex_pairs, headings
+from pairload.files.meaning.patterns import counts_up
+from pairload.files.meaning.series import Role, Series
 
 
 def _any_of(phrases: str) -> re.Pattern[str]:

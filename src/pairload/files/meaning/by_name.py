@@ -6,8 +6,8 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-from pairload.files import headings, roles
-from pairload.files.series import Role, Series
+from pairload.files.meaning import headings, roles
+from pairload.files.meaning.series import Role, Series
 from pairload.model.errors import InputError
 
 _SLICED = re.compile(r"(.*?)\s*\[([-\d\s:,.]+)\]")

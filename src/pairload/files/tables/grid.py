@@ -7,11 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pairload.files import cells, headings, roles, text, trimming
+from pairload.files import cells
 from pairload.files.cells import is_text, is_value
-from pairload.files.patterns import counts_up
-from pairload.files.series import Role
-from pairload.files.text import SPACES, Row
+from pairload.files.meaning import headings, roles
+from pairload.files.meaning.patterns import counts_up
+from pairload.files.meaning.series import Role
+from pairload.files.tables import splitting, trimming
+from pairload.files.tables.splitting import SPACES, Row
 from pairload.model.errors import InputError
 
 _SAMPLE = 200  # rows, from which to tell the layout
@@ -159,7 +161,7 @@ def _names_spaced_otherwise(above: list[Row], body: list[Row]) -> list[str]:
     width, parts = len(_filled_columns(body)), [cell for cell in above[-1].cells if cell]
     whole = "  ".join(parts)
     marked = [re.split(r"\s*[,;]\s*", whole), re.split(r"\s{2,}", whole)]
-    for names in (parts, *marked, text.spaced_cells(whole)):
+    for names in (parts, *marked, splitting.spaced_cells(whole)):
         if len(names) in (width, width - 1) and sum(map(headings.describes_gains, names)) > 1:
             return names
         if len(names) == width > 1 and all(map(is_text, names)):

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from pairload.files import access, text
+from pairload.files import access, encoding
 from pairload.files.access import PathLike
 from pairload.model.allocation import Allocation, Status
 from pairload.model.budgets import Budgets, by_node
@@ -169,7 +169,7 @@ def _plain(value: Any) -> Any:
 
 def _document(path: PathLike) -> dict[str, Any]:
     try:
-        saved = json.loads(text.decode(access.read_bytes(path, MAX_FILE_BYTES)))
+        saved = json.loads(encoding.decode(access.read_bytes(path, MAX_FILE_BYTES)))
     except (json.JSONDecodeError, RecursionError) as error:
         raise InputError(f"it is not a result in JSON: {error}") from None
     if (number := _entry(saved, "format")) not in FORMATS:

@@ -9,8 +9,8 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from itertools import combinations, islice
 from typing import NamedTuple
 
-from pairload.files import headings, patterns, roles, selecting
-from pairload.files.series import Role, Series
+from pairload.files.meaning import by_name, headings, patterns, roles
+from pairload.files.meaning.series import Role, Series
 from pairload.model.errors import InputError
 
 _NO_VALUES = (Role.INDEX, Role.TEXT, Role.SCALAR)
@@ -57,13 +57,13 @@ def choose_hops(
         beside = [other for other in chosen.values() if other is not one]
         reasons += islice(_objections(one, beside, found), 1)
     guesses = [_guess(unasked, reasons[-1])] if reasons else []
-    hops = [selecting.vector(chosen[hop], found, f"--hop{hop}") for hop in asked]
+    hops = [by_name.vector(chosen[hop], found, f"--hop{hop}") for hop in asked]
     return Choice(hops, guesses + [one.guess for one in hops if one.guess])
 
 
 def named(found: list[Series], what: str, option: str) -> Series:
     """The gains that the user names, which may be anything but an index."""
-    series = selecting.lookup(found, what, option)
+    series = by_name.lookup(found, what, option)
     if series.is_named and series.role == roles.named_role(series.name) == Role.INDEX:
         raise InputError(
             f"{option} must name gains, but {series.title!r} is an index or a frequency"
@@ -224,9 +224,7 @@ def _refusal(found: list[Series], rest: list[Series], missing: list[int], hops: 
         cause = f", as {nearest.title!r} is {nearest.role}"
     way_out = f"choose with {_options(missing)}"
     if array := next((one for one in spare if one.values.ndim > 1), None):
-        way_out += f", taking a slice such as '{selecting.a_slice(array, found)}'"
+        way_out += f", taking a slice such as '{by_name.a_slice(array, found)}'"
     elif hops == 2 and len(spare) == len(missing) - 1:
         way_out = f"use --relay none for one hop, or {way_out}"
-    return (
-        f"it is unclear which values to take{cause}; {way_out}. {selecting.listing(found, spare)}"
-    )
+    return f"it is unclear which values to take{cause}; {way_out}. {by_name.listing(found, spare)}"

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import product
 
-from pairload.files import headings
-from pairload.files.patterns import counts_up
-from pairload.files.series import Role, Series
+from pairload.files.meaning import headings
+from pairload.files.meaning.patterns import counts_up
+from pairload.files.meaning.series import Role, Series
 
 #: The words for a real part, and for the imaginary part that goes with it.
 _PARTS = (

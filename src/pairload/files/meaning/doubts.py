@@ -7,10 +7,10 @@ from pathlib import Path
 
 import numpy as np
 
-from pairload.files import patterns, roles
 from pairload.files.access import PathLike
-from pairload.files.conversion import Hop, Settings
-from pairload.files.series import Role, Series
+from pairload.files.meaning import patterns, roles
+from pairload.files.meaning.conversion import Hop, Settings
+from pairload.files.meaning.series import Role, Series
 from pairload.model.arrays import Floats
 
 _STATISTIC = re.compile(r"(mean|average|avg|median|total|sum|std\w*|min|max)\W*", re.IGNORECASE)

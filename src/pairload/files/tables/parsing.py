@@ -4,11 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from pairload.files import cells, headings, matrices
+from pairload.files import cells
 from pairload.files.cells import DecimalMark, is_value
-from pairload.files.grid import find_grid
-from pairload.files.series import Role, Series
-from pairload.files.text import Row
+from pairload.files.meaning import headings, matrices
+from pairload.files.meaning.series import Role, Series
+from pairload.files.tables.grid import find_grid
+from pairload.files.tables.splitting import Row
 
 
 def table_series(

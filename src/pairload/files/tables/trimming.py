@@ -4,10 +4,11 @@ import re
 from collections.abc import Iterable
 from itertools import groupby, pairwise
 
-from pairload.files import cells, headings, roles
+from pairload.files import cells
 from pairload.files.cells import is_text, is_value
-from pairload.files.series import Role
-from pairload.files.text import Row
+from pairload.files.meaning import headings, roles
+from pairload.files.meaning.series import Role
+from pairload.files.tables.splitting import Row
 
 _SAMPLE = 200  # rows from either end
 _END = re.compile(r"\W*(end|eof|done)(\b|_).*|[-=*_+ ]{3,}", re.IGNORECASE)

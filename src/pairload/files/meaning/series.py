@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from pairload.files import headings
+from pairload.files.meaning import headings
 from pairload.model.arrays import Bools
 from pairload.model.errors import InputError
 from pairload.model.responses import Unit

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from pairload.files.patterns import counts_up
-from pairload.files.series import Series
+from pairload.files.meaning.patterns import counts_up
+from pairload.files.meaning.series import Series
 
 _FEW = 4  # lines: two hops, and perhaps numbers and frequencies
 

@@ -1,0 +1,1 @@
+"""What each run of numbers is, which ones are the hops, and their gains over noise."""

@@ -1,0 +1,1 @@
+"""Writing results as JSON and CSV, and reading saved ones."""
