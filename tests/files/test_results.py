@@ -1,5 +1,6 @@
 """Each result is saved in the first format that can express it, and comes back whole."""
 
+import contextlib
 import json
 from pathlib import Path
 
@@ -46,3 +47,30 @@ def test_a_result_of_format_2_still_opens():
     assert modes.bits[np.searchsorted(modes.mcs_index, best.mcs)].tolist() == best.bits.tolist()
     assert best.margin_db == json.loads((STORED / "result-2.json").read_text())["margin_db"]
     assert pl.verify(link, modes, best).proven
+
+
+@pytest.mark.parametrize("digits", [400, 5000])
+def test_an_enormous_number_in_a_result_is_refused(tmp_path, digits):
+    path = tmp_path / "result.json"
+    stored = (STORED / "result-1.json").read_text()
+    path.write_text(stored.replace('"format": 1', '"format": ' + "9" * digits))
+    for load in (pl.load_result, pl.load_problem):
+        with pytest.raises(pl.InputError, match=f"a number of {digits:,} digits"):
+            load(path)
+
+
+@pytest.mark.parametrize("name", ["result-1.json", "result-2.json"])
+def test_a_result_with_any_entry_replaced_raises_only_our_own_error(tmp_path, name):
+    saved = json.loads((STORED / name).read_text())
+    problem = saved["problem"]
+    places = [(owner, key) for owner in (saved, problem, problem["modes"]) for key in owner]
+    junk = [None, True, "x", -1, 10**300, "inf", [], {}, [[1], 2], [None], {"source": {}}]
+    for owner, key in places:
+        kept = owner[key]
+        for value in junk:
+            owner[key] = value
+            (tmp_path / name).write_text(json.dumps(saved))
+            for load in (pl.load_result, pl.load_problem):
+                with contextlib.suppress(pl.InputError):
+                    assert load(tmp_path / name) is not None
+        owner[key] = kept

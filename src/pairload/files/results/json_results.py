@@ -122,9 +122,7 @@ def _format_for(entries: dict[str, Any]) -> int:
 
 def _allocation(saved: dict[str, Any]) -> Allocation:
     saved = dict.fromkeys(_FIELDS_OF_2) | saved
-    is_whole = saved["format"] == 1 or not np.any(
-        _numbers("bits", _entry(_entry(_entry(saved, "problem"), "modes"), "bits")) % 1
-    )
+    is_whole = saved["format"] == 1 or _has_whole_modes(saved)
     whole = ["pairing", "mcs", *_BITS * is_whole]
     if is_whole and _entry(saved, "target_bits") is None:
         whole.append("bound")
@@ -138,6 +136,12 @@ def _allocation(saved: dict[str, Any]) -> Allocation:
         if not fits and value is not None and name != "method":
             raise InputError(f"{name} has the shape {shape}, which does not go with bits")
     return Allocation(**values)
+
+
+def _has_whole_modes(saved: dict[str, Any]) -> bool:
+    modes = _entry(_entry(saved, "problem"), "modes")
+    bits = _numbers("bits", _entry(modes, "bits"))
+    return bool(np.all(bits == np.rint(bits)))
 
 
 def _problem(saved: dict[str, Any]) -> tuple[Link, Modes]:
@@ -168,8 +172,9 @@ def _plain(value: Any) -> Any:
 
 
 def _document(path: PathLike) -> dict[str, Any]:
+    content = encoding.decode(access.read_bytes(path, MAX_FILE_BYTES))
     try:
-        saved = json.loads(encoding.decode(access.read_bytes(path, MAX_FILE_BYTES)))
+        saved = json.loads(content, parse_int=_whole_number)
     except (json.JSONDecodeError, RecursionError) as error:
         raise InputError(f"it is not a result in JSON: {error}") from None
     if (number := _entry(saved, "format")) not in FORMATS:
@@ -177,6 +182,13 @@ def _document(path: PathLike) -> dict[str, Any]:
             f"its format is {number!r:.20}, but this pairload reads 1 to {FORMATS[-1]}"
         )
     return dict(saved)
+
+
+def _whole_number(digits: str) -> int:
+    """A whole number of a JSON text, unless no double could hold it."""
+    if math.isinf(float(digits)):
+        raise InputError(f"it has a number of {len(digits):,} digits, which no result holds")
+    return int(digits)
 
 
 def _entry(saved: Any, name: str) -> Any:
