@@ -14,6 +14,7 @@ import pairload as pl
 LAYERS = [
     "version",
     "model",
+    "programmes",
     "proof",
     "solver",
     "baselines",
@@ -65,6 +66,7 @@ def test_verify_and_the_engines_share_no_code_with_what_checks_them():
 
     assert {name.split(".")[1] for name in imports("proof") if name.startswith("pairload.")} == {
         "model",
+        "programmes",
         "proof",
     }
     assert not {name for name in imports("solver/engines") if "check" in name or "closing" in name}

@@ -7,7 +7,7 @@ import pytest
 
 import pairload as pl
 from pairload.model.links import path_costs
-from pairload.proof import dual
+from pairload.programmes import dual
 from tests.cases import LINKS, RELAYS, WIFI, random_case, stacked
 
 MODES = pl.Modes.shannon(6)

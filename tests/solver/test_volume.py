@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import pairload as pl
-from pairload.model.background import new_flag
 from pairload.model.links import path_costs
+from pairload.programmes.background import new_flag
 from pairload.solver import calls, layout, optimum
 from pairload.solver.search import NO_TARGET
 from tests import oracles

@@ -9,8 +9,8 @@ import numpy as np
 
 from pairload.model import checks
 from pairload.model.arrays import Bools
-from pairload.model.background import adopt, interrupt_flag, new_flag
 from pairload.model.costs import Costs
+from pairload.programmes.background import adopt, interrupt_flag, new_flag
 
 #: Returns the fields for the given part of the batch, and gives up soon after the flag is raised.
 PartSolver: TypeAlias = Callable[[Costs, slice, Bools], dict[str, Any]]

@@ -17,7 +17,7 @@ from pairload.model.limits import MAX_MARGIN_DB
 from pairload.model.links import Link, path_costs
 from pairload.model.modes import Modes
 from pairload.model.solution import unproven
-from pairload.proof.dual import sorted_pairing
+from pairload.programmes.dual import sorted_pairing
 from pairload.solver import margin
 from pairload.solver.runtime.deadline import StoppingCriteria
 

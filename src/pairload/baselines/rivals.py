@@ -8,7 +8,7 @@ from pairload.model.errors import InputError
 from pairload.model.limits import OVERDRAFT
 from pairload.model.ordering import rough_order
 from pairload.model.solution import Solution, unproven
-from pairload.proof.dual import sorted_pairing
+from pairload.programmes.dual import sorted_pairing
 
 
 def separate(costs: Costs, budgets: Floats) -> Solution:

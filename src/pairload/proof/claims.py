@@ -15,7 +15,8 @@ from pairload.model import limits, sharing
 from pairload.model.allocation import Status
 from pairload.model.arrays import Bools, Floats, Ints
 from pairload.model.costs import Costs
-from pairload.proof import dual, residues
+from pairload.programmes import dual
+from pairload.proof import residues
 from pairload.proof.feasibility import TOLERANCE, Answers, Fault
 
 
@@ -190,7 +191,7 @@ class Claims:
     def _by_programme(
         self, problem: int, spent: float, seconds: float, found: dict[int, str]
     ) -> bool:
-        from pairload.proof import programme  # loads HiGHS, which is slow
+        from pairload.programmes import plain  # loads HiGHS, which is slow
 
         one, end = np.array([problem]), time.monotonic() + seconds
         costs, unweighted = self._costs.select(one), None
@@ -201,8 +202,8 @@ class Claims:
                 self._unweighted[2][one],
             )
         goal = int(self._bits[problem]), float(self._power[problem])
-        question = programme.Question(costs, self._duals.select(one), *goal, unweighted)
-        finding = programme.search(
+        question = plain.Question(costs, self._duals.select(one), *goal, unweighted)
+        finding = plain.search(
             question, lambda: end - time.monotonic(), dual.known_pairing(costs), spent
         )
         if finding.pairing is not None and finding.mode is not None:

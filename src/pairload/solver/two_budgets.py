@@ -14,7 +14,7 @@ from pairload.model.arrays import Bools, Floats, Ints
 from pairload.model.costs import Costs
 from pairload.model.limits import OVERDRAFT
 from pairload.model.solution import Solution, unproven
-from pairload.proof import dual
+from pairload.programmes import dual
 from pairload.solver import optimum
 from pairload.solver.runtime.deadline import StoppingCriteria
 
@@ -97,7 +97,7 @@ class _Search:
 
     def close_gap(self, problem: int) -> None:
         """Ask the integer programme for the bits that are still open, at the bound's weights."""
-        from pairload.proof import programme  # loads HiGHS, which is slow
+        from pairload.programmes import plain  # loads HiGHS, which is slow
 
         one, best = np.array([problem]), self._best
         costs, budgets, tilt = self._costs.select(one), self._budgets[one], self._bound_tilt[one]
@@ -108,10 +108,10 @@ class _Search:
             while len(self.unsettled(one)) and deadline.seconds_left() > 0:
                 middle = (self._bits[problem] + best.most_bits[problem] + 1) // 2
                 bits = int(middle if self._enough is None else self._enough[problem])
-                question = programme.Question(
+                question = plain.Question(
                     costs.weighted(weights), duals, bits, power, (costs, budgets, tilt)
                 )
-                finding = programme.search(question, deadline.seconds_left, known)
+                finding = plain.search(question, deadline.seconds_left, known)
                 if finding.pairing is not None and finding.mode is not None:
                     self._offer(one, finding.pairing, finding.mode, tilt, costs)
                 elif finding.is_ruled_out:

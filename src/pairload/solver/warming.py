@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from pairload.model.background import new_flag
 from pairload.model.links import AmplifyForward, Link, SingleHop, path_costs
 from pairload.model.modes import Modes
+from pairload.programmes.background import new_flag
 from pairload.solver import calls, layout, optimum
 from pairload.solver.closing.moves import load_of
 from pairload.solver.runtime import dispatch

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import pairload as pl
-from pairload.model.background import new_flag
+from pairload.programmes.background import new_flag
 from pairload.solver.runtime import deadline
 from tests.cases import WIFI, random_case
 from tests.solver.test_volume import name

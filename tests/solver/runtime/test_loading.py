@@ -10,7 +10,7 @@ import pytest
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs signals, forks and a terminal")
 
 CALLS = """
-from pairload.model.background import new_flag
+from pairload.programmes.background import new_flag
 from pairload.solver.runtime.dispatch import entry_point
 
 @entry_point

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from pairload.model.arrays import Floats, Ints
-from pairload.proof import highs
+from pairload.programmes import highs
 from pairload.solver.closing.gap import Gap
 from pairload.solver.closing.moves import load_of
 from pairload.solver.closing.networks import Network, network_of

@@ -10,7 +10,7 @@ import numpy as np
 
 from pairload.model import physics
 from pairload.model.arrays import Floats, Ints
-from pairload.proof.highs import MOST_UNKNOWNS
+from pairload.programmes.highs import MOST_UNKNOWNS
 from pairload.solver.closing.gap import Gap, noise
 from pairload.solver.engines.assignment.engine import AssignmentEngine
 from pairload.solver.engines.contract import Engine

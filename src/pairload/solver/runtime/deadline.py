@@ -8,7 +8,7 @@ from typing import Self, TypeVar
 import numpy as np
 
 from pairload.model.arrays import Bools, Floats, Ints
-from pairload.model.background import new_flag, run_in_background
+from pairload.programmes.background import new_flag, run_in_background
 from pairload.solver.runtime.loading import solving_clock
 
 Result = TypeVar("Result")

@@ -11,7 +11,7 @@ from collections.abc import Callable
 from types import FunctionType
 from typing import Any
 
-from pairload.model.background import new_flag, run_in_background
+from pairload.programmes.background import new_flag, run_in_background
 
 _lock = threading.Lock()  # held while loading; a fork waits for it, so a child inherits no half
 if hasattr(os, "register_at_fork"):

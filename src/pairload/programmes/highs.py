@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pairload.model.arrays import Floats, Ints
-from pairload.model.background import new_flag, run_in_background
+from pairload.programmes.background import new_flag, run_in_background
 
 #: Callers scale their costs so that the slack is this. HiGHS's absolute tolerances are then
 #: negligible beside it, while rounding stays well below them.

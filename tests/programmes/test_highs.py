@@ -8,7 +8,7 @@ import highspy
 import numpy as np
 import pytest
 
-from pairload.proof import highs
+from pairload.programmes import highs
 
 
 def knapsack(total, factors=(3.0, 5.0)):
@@ -41,7 +41,7 @@ def test_ctrl_c_ends_a_run_and_its_thread():
     """A market split problem, which left alone would take hours."""
     code = """
 import os, signal, threading, numpy as np
-from pairload.proof import highs
+from pairload.programmes import highs
 signal.signal(signal.SIGINT, signal.default_int_handler)
 factors = np.random.default_rng(0).integers(100, size=(7, 60)) * 1.0
 terms, half = [(row, np.arange(60), factors[row]) for row in range(7)], factors.sum(axis=1) // 2

@@ -15,7 +15,7 @@ from pairload.model import sharing
 from pairload.model.arrays import Floats, Ints
 from pairload.model.costs import Costs
 from pairload.model.table_costs import TableCosts
-from pairload.proof import dual, highs
+from pairload.programmes import dual, highs
 
 _MOST_PATHS = 300_000  # HiGHS would not finish with more, and is slow to see its clock
 _PATHS_AT_ONCE = 2**16
