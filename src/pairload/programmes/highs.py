@@ -1,14 +1,21 @@
-"""Run HiGHS on an integer programme: silently, open to Ctrl-C, and trusted only as documented."""
+"""Run HiGHS on an integer programme: silently, on time, and trusted only as documented.
+
+HiGHS may go seconds without a callback on a thousand unknowns, and far longer without a look at its
+clock on a million. So only a brief run on a small programme is made in this process, where nothing
+can stop it. The rest go to a child process, which is killed if it overruns.
+"""
 
 from collections.abc import Callable, Iterable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-import highspy
 import numpy as np
 from numpy.typing import ArrayLike
 
 from pairload.model.arrays import Floats, Ints
+from pairload.programmes import highs_run
 from pairload.programmes.background import new_flag, run_in_background
+from pairload.programmes.highs_process import CannotStartError, Child, idle_child
+from pairload.programmes.highs_run import Ending, Model
 
 #: Callers scale their costs so that the slack is this. HiGHS's absolute tolerances are then
 #: negligible beside it, while rounding stays well below them.
@@ -19,8 +26,10 @@ MOST_UNKNOWNS = 1_000_000
 MOST_STEPS = 500_000
 
 _DOUBT = 2e-6  # what its bound may be off by: twice its feasibility tolerance
-_STATUS = highspy.HighsModelStatus
-_STOPPED_EARLY = (_STATUS.kTimeLimit, _STATUS.kInterrupt)
+#: A programme is small up to this many entries. More would spare more runs the start of a child,
+#: and let HiGHS overrun a brief run by more.
+_SMALL_ENTRIES = 10_000
+_BRIEF_SECONDS = 0.25  # about what starting a child takes; Ctrl-C may have to wait this long
 
 
 class Programme(NamedTuple):
@@ -47,46 +56,85 @@ def minimise(
     is_enough: Callable[[float, float], bool] = lambda cost, bound: False,
 ) -> Outcome:
     """Run until the optimum, until time is up, or until the best cost and its bound are enough."""
-    parts = (np.broadcast_arrays(*term) for term in programme.terms)
-    row, unknown, factor = (np.concatenate(part) for part in zip(*parts, strict=True))
-    solver, cancel = highspy.Highs(), new_flag()
-    options = {"output_flag": False, "mip_rel_gap": 0.0, "mip_abs_gap": 0.0}
-    for name, value in (options | {"time_limit": max(seconds_left(), 1e-3)}).items():
-        solver.setOptionValue(name, value)
-    if solver.passModel(_model(programme, row, unknown, factor)) == highspy.HighsStatus.kError:
-        return Outcome(None, -np.inf)
+    cancel = new_flag()
+    search = _Search(programme, seconds_left, is_enough, lambda: bool(cancel[0]))
+    run_in_background(search.run, cancel, lambda: seconds_left() <= 0)
+    return search.outcome()
 
-    def watch(event: Any) -> None:
-        state = event.data_out
-        if cancel[0] or is_enough(state.mip_primal_bound, state.mip_dual_bound - _DOUBT):
-            event.interrupt()
 
-    solver.cbMipInterrupt.subscribe(watch)
-    run_in_background(solver.run, cancel, lambda: seconds_left() <= 0)
-    status = solver.getModelStatus()
-    if status == _STATUS.kInfeasible:
-        return Outcome(None, np.inf)
-    if status != _STATUS.kOptimal and status not in _STOPPED_EARLY:
-        return Outcome(None, -np.inf)
+class _Search:
+    """Makes the runs on one programme, and keeps the best point and bound that they report."""
 
-    info, point = solver.getInfo(), None
-    if info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible:
-        point = np.rint(solver.getSolution().col_value).astype(np.int64)
-        sums = np.bincount(row, factor * point[unknown], len(programme.row_low))
-        holds = (programme.row_low - 1e-3 <= sums) & (sums <= programme.row_high + 1e-3)
-        if not (holds.all() and ((programme.low <= point) & (point <= programme.high)).all()):
+    def __init__(
+        self,
+        programme: Programme,
+        seconds_left: Callable[[], float],
+        is_enough: Callable[[float, float], bool],
+        is_cancelled: Callable[[], bool],
+    ) -> None:
+        self._programme = programme
+        self._seconds_left = seconds_left
+        self._is_enough = is_enough
+        self._is_cancelled = is_cancelled
+        parts = (np.broadcast_arrays(*term) for term in programme.terms)
+        self._row, self._unknown, self._factor = map(np.concatenate, zip(*parts, strict=True))
+        self._point: Floats | None = None
+        self._bound = -np.inf
+
+    def run(self) -> None:
+        """The child starts afresh, so a finished search has one answer wherever it was made."""
+        child = idle_child()
+        if child is None and len(self._row) <= _SMALL_ENTRIES:
+            needs_more_time = self._run_here(min(self._seconds_left(), _BRIEF_SECONDS))
+            if not needs_more_time or self._is_cancelled() or self._seconds_left() <= 0:
+                return
+        try:
+            self._run_in(child or Child())
+        except CannotStartError:
+            self._run_here(self._seconds_left())
+
+    def outcome(self) -> Outcome:
+        """What is known. A point that fails its recheck discredits the bound too."""
+        if self._point is None:
+            return Outcome(None, self._bound - _DOUBT)
+        point = np.rint(self._point).astype(np.int64)
+        if self._bound == np.inf or not self._is_feasible(point):
             return Outcome(None, -np.inf)
-    return Outcome(point, info.mip_dual_bound - _DOUBT if info.valid else -np.inf)
+        return Outcome(point, self._bound - _DOUBT)
 
+    def _run_here(self, seconds: float) -> bool:
+        """Returns whether the seconds ran out."""
+        return self._take(highs_run.run(self._model(), seconds, self._listen))
 
-def _model(programme: Programme, row: Ints, unknown: Ints, factor: Floats) -> highspy.HighsLp:
-    model, order = highspy.HighsLp(), np.flatnonzero(factor)
-    order = order[np.argsort(unknown[order], kind="stable")]
-    model.num_col_, model.num_row_ = len(programme.cost), len(programme.row_low)
-    model.col_cost_, model.col_lower_, model.col_upper_ = programme[:3]
-    model.row_lower_, model.row_upper_ = programme.row_low, programme.row_high
-    model.integrality_ = [highspy.HighsVarType.kInteger] * len(programme.cost)
-    model.a_matrix_.format_ = highspy.MatrixFormat.kColwise
-    model.a_matrix_.start_ = np.searchsorted(unknown[order], np.arange(len(programme.cost) + 1))
-    model.a_matrix_.index_, model.a_matrix_.value_ = row[order], factor[order]
-    return model
+    def _run_in(self, child: Child) -> None:
+        ending = child.run(self._model(), self._seconds_left, self._listen, self._is_cancelled)
+        if ending is not None:
+            self._take(ending)
+
+    def _listen(self, cost: float, bound: float, point: Floats | None) -> bool:
+        self._keep(point, bound if bound < np.inf else -np.inf)  # only an ending says "infeasible"
+        return self._is_cancelled() or bool(self._is_enough(cost, bound - _DOUBT))
+
+    def _take(self, ending: Ending) -> bool:
+        point, bound, is_out_of_time = ending
+        if is_out_of_time:
+            self._keep(point, bound)
+        else:
+            self._point, self._bound = point, bound
+        return is_out_of_time
+
+    def _keep(self, point: Floats | None, bound: float) -> None:
+        cost = self._programme.cost
+        self._bound = max(self._bound, bound)
+        if point is not None and (self._point is None or cost @ point <= cost @ self._point):
+            self._point = point
+
+    def _model(self) -> Model:
+        cost, low, high, _, row_low, row_high = self._programme
+        return cost, low, high, row_low, row_high, self._row, self._unknown, self._factor
+
+    def _is_feasible(self, point: Ints) -> bool:
+        _, low, high, _, row_low, row_high = self._programme
+        sums = np.bincount(self._row, self._factor * point[self._unknown], len(row_low))
+        keeps_rows = (row_low - 1e-3 <= sums) & (sums <= row_high + 1e-3)
+        return bool(keeps_rows.all() and ((low <= point) & (point <= high)).all())
