@@ -1,6 +1,7 @@
 """Sweeps on a real Dask cluster on this machine."""
 
 import asyncio
+import io
 import os
 import pickle
 import socket
@@ -14,10 +15,12 @@ from functools import partial
 from urllib.parse import urlsplit
 
 import distributed
+import psutil
 import pytest
 
 import pairload as pl
 from pairload.study import cluster as dispatch
+from pairload.study import connection, remote
 
 # Forty chunks of a method that a new worker need not compile.
 STUDY = {"subcarriers": 8, "snr2_db": [5, 15], "trials": 20_000, "methods": "uniform"}
@@ -73,11 +76,14 @@ def other_pairload(tmp_path, source):
     return tmp_path / "site"
 
 
-def command(tmp_path, address, toml=TOML):
+def command(tmp_path, address, toml=TOML, patience=30):
     """``pairload sweep`` in a process of its own, so that whatever Dask prints is seen too."""
     (tmp_path / "study.toml").write_text(toml)
     arguments = "sweep", tmp_path / "study.toml", "--out", tmp_path / "out", "--scheduler", address
-    start = "from pairload import cli, study; study.cluster._ANSWER_SECONDS = 2; cli.main()"
+    start = (
+        "from pairload import cli; from pairload.study import connection; "
+        f"connection._ANSWER_SECONDS = 2; connection._SILENT_SECONDS = {patience}; cli.main()"
+    )
     return subprocess.Popen(
         [sys.executable, "-c", start, *arguments], stderr=subprocess.PIPE, text=True
     )
@@ -172,8 +178,11 @@ def test_a_chunk_that_fails_gets_one_line(
     assert pl.sweep(STUDY, tmp_path).rows == expected
 
 
-@pytest.mark.parametrize("end", ["kill", "terminate"])
-def test_a_scheduler_that_dies_gets_one_line_and_chunks_are_kept(tmp_path, end):
+@pytest.mark.parametrize(
+    ("end", "fault"),
+    [("kill", "was lost"), ("terminate", "was lost"), ("suspend", "has not answered for 5")],
+)
+def test_a_scheduler_that_dies_or_freezes_gets_one_line_and_chunks_are_kept(tmp_path, end, fault):
     """The scheduler has no pairload, which it does not need."""
     found, site = tmp_path / "scheduler.json", other_pairload(tmp_path, "raise ImportError")
     with (
@@ -182,12 +191,62 @@ def test_a_scheduler_that_dies_gets_one_line_and_chunks_are_kept(tmp_path, end):
     ):
         with distributed.Client(scheduler_file=str(found), set_as_default=False) as client:
             address = client.scheduler_info()["address"]
-        sweep = command(tmp_path, address, 'trials = 100_000_000\nmethods = "uniform"')
+        endless = 'trials = 100_000_000\nmethods = "uniform"'
+        sweep = command(tmp_path, address, endless, patience=5 if end == "suspend" else 30)
         while (kept := chunks_in(tmp_path / "out")) < 3 and sweep.poll() is None:
             time.sleep(0.01)
-        getattr(head, end)()
-        assert f"scheduler at {address} was lost" in only_line(sweep)
+        getattr(psutil.Process(head.pid), end)()
+        assert f"scheduler at {address} {fault}" in only_line(sweep)
     assert chunks_in(tmp_path / "out") >= kept >= 3
+
+
+@pytest.fixture
+def small_cluster():
+    """A scheduler and a worker in this process, whose answers a test can change."""
+    options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "protocol": "tcp://"}
+    with distributed.LocalCluster(n_workers=1, processes=False, **options) as running:
+        yield running
+
+
+@pytest.mark.parametrize("role", ["scheduler", "worker"])
+@pytest.mark.parametrize(
+    ("package", "version", "words"),
+    [("python", "3.9.1.final.0", "Python 3.9"), ("distributed", "2021.1.0", "Dask 2021.1.0")],
+)
+def test_another_python_or_dask_is_named_before_any_function_is_sent(
+    small_cluster, monkeypatch, role, package, version, words
+):
+    node = small_cluster.scheduler if role == "scheduler" else small_cluster.workers[0]
+    report = node.versions()
+    report["packages"][package] = version
+    node.handlers["versions"] = lambda packages=None: report
+    monkeypatch.setattr(remote, "task", lambda *arguments: pytest.fail("a function was made"))
+    with pytest.raises(pl.InputError, match=f"{role} at {node.address} has {words}, but this is"):
+        pl.sweep(STUDY, scheduler=small_cluster.scheduler_address)
+
+
+def test_a_worker_that_does_not_answer_is_told_from_its_scheduler(small_cluster, monkeypatch):
+    async def never(packages=None):
+        await asyncio.Event().wait()
+
+    small_cluster.workers[0].handlers["versions"] = never
+    monkeypatch.setattr(connection, "_ANSWER_SECONDS", 2)
+    monkeypatch.setattr(connection, "_SILENT_SECONDS", 2)
+    with pytest.raises(pl.InputError, match=r"a worker of the cluster .* does not answer"):
+        pl.sweep(STUDY, scheduler=small_cluster.scheduler_address)
+
+
+def test_a_task_travels_without_bytecode():
+    """Plain pickle cannot hold any; and the task needs only these names where it arrives."""
+    names = []
+
+    class Loader(pickle.Unpickler):
+        def find_class(self, module, name):
+            names.append(name)
+            return super().find_class(module, name)
+
+    arrived = Loader(io.BytesIO(pickle.dumps(remote.task(pl.__version__)))).load()
+    assert (names, arrived()) == (["partial", "eval"], {"result": None})
 
 
 def test_a_cluster_without_workers_says_so_and_waits(tmp_path, monkeypatch):
