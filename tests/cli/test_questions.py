@@ -209,6 +209,18 @@ def test_bits_that_no_margin_reaches_have_status_3(run, wire):
     assert "at any margin, the link carries at most 20 bits" in said
 
 
+def test_compare_says_why_it_has_no_loaders_for_a_relay(run, example):
+    done = run("compare", example, "--bits", 200)
+    assert "loaders were left out: each is for one hop" in done.stderr
+    assert "chow" not in done.stdout
+
+
+@pytest.mark.parametrize("flag", ["--budget", "--relay-cap", "--source-power"])
+def test_a_zero_that_empties_the_link_is_not_blamed_on_the_file(run, example, flag):
+    done = run("solve", example, flag, 0, "--json")
+    assert (json.loads(done.stdout)["total_bits"], done.stderr) == (0, "")
+
+
 @pytest.mark.parametrize("command", ["solve", "compare", "frontier", "waterfill", "sweep"])
 def test_help_lists_every_option_under_a_heading(run, command):
     text = run(command, "--help").stdout

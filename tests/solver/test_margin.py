@@ -49,6 +49,41 @@ def test_so_do_margins_under_two_budgets(relay, direct):
         assert oracles.most_bits_within_two_budgets(case, *budgets, best.margin_db + 1e-4)[0] < 5
 
 
+@pytest.mark.parametrize("relay", [pl.AmplifyForward, pl.DecodeForward])
+def test_a_direct_link_carries_bits_on_a_relay_budget_of_zero(relay):
+    """Two bits go best as one each, on the direct SNRs 8 and 4."""
+    hops, direct, modes = ([50, 60, 70], [9, 9, 9]), [8, 0, 4], pl.Modes.shannon(3)
+    link = relay(*hops, direct=direct, source_power=1.0)
+    best = checked(link, modes, pl.max_margin(link, modes, 2, [0.0, 1.0]))
+    assert best.margin_db[0] == pytest.approx(10 * np.log10(4), abs=1e-4)
+    assert (best.total_power[0], best.margin_db[1] > best.margin_db[0]) == (0, True)
+    with pytest.raises(pl.InfeasibleError, match=r"\[1\]: with a budget of 0 .* at most 6 bits"):
+        pl.max_margin(link, modes, 7, [1.0, 0.0])
+
+
+@pytest.mark.parametrize(("node", "most"), [("source", 0), ("relay", 6)])
+def test_a_node_without_a_budget_is_named_as_the_cause(node, most):
+    link = pl.DecodeForward([50, 60, 70], [9, 9, 9], direct=[8, 0, 4])
+    budgets = pl.Budgets(**{"source": 1.0, "relay": 1.0} | {node: 0.0})
+    with pytest.raises(pl.InfeasibleError, match=f"a {node} budget of 0 .* at most {most} bits"):
+        pl.max_margin(link, pl.Modes.shannon(3), 7, budgets)
+
+
+@pytest.mark.parametrize(
+    ("link", "modes"),
+    [
+        (pl.DecodeForward([9, 5], [7, 8]), SHANNON),
+        (TONES, WIFI),
+        (TONES, pl.Modes.shannon(5, half_duplex=True)),
+    ],
+    ids=["a relay", "holes", "steep modes"],
+)
+def test_a_comparison_leaves_out_loaders_that_do_not_suit(link, modes):
+    assert [row.method for row in pl.compare(link, modes, 4.0, bits=4)] == ["optimal"]
+    with pytest.raises(pl.InputError, match="the loader 'chow'"):
+        pl.compare(link, modes, 4.0, bits=4, methods=["chow"])
+
+
 def test_the_published_example_of_chows_method():
     best, chow = (pl.max_margin(TONES, SHANNON, 8, 4.0, method=m) for m in ("optimal", "chow"))
     assert (best.bits.tolist(), round(best.margin_db, 2)) == ([4, 2, 2, 0], 3.76)
@@ -101,7 +136,7 @@ def test_a_target_margin_raises_every_threshold():
     ("changes", "error", "message"),
     [
         ({"bits": 33}, pl.InfeasibleError, "at any margin, the link carries at most 32"),
-        ({"budget": 0}, pl.InfeasibleError, "at most 0 bits"),
+        ({"budget": 0}, pl.InfeasibleError, "with a budget of 0 and .* at most 0 bits"),
         ({"bits": 0}, pl.InputError, "positive"),
         ({"budget": np.inf}, pl.InputError, "finite budget"),
         ({"method": "uniform"}, pl.InputError, "chow, fischer-huber"),

@@ -61,8 +61,8 @@ def compare(
     bits : int or float, optional
         Compare the margins at this rate, as :func:`max_margin` finds them, and not the bits.
     methods : sequence of str, optional
-        By default, all that suit the link and its size. ``"waterfill"`` adds the continuous-rate
-        ceiling, if the modes are Shannon's with a gap.
+        By default, all that suit the link, its size and the modes. ``"waterfill"`` adds the
+        continuous-rate ceiling, if the modes are Shannon's with a gap.
 
     Returns
     -------
@@ -83,9 +83,11 @@ def compare(
     chosen = [methods] if isinstance(methods, str) else methods
     if bits is not None:
         limits: dict[str, Any] = {"time_limit": time_limit, "tolerance": tolerance}
-        return _by_margin(
-            link, modes, bits, budget, table.MARGIN_METHODS if chosen is None else chosen, limits
-        )
+        if chosen is None:
+            chosen = (
+                ["optimal"] if table.objection_to_loaders(costs, modes) else table.MARGIN_METHODS
+            )
+        return _by_margin(link, modes, bits, budget, chosen, limits)
     run = Run.checked(costs, time_limit, tolerance, None)
 
     def answer(method: str, scaled: Any) -> Allocation | Waterfilling:

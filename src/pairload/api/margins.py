@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 from pairload.api import answers, methods
 from pairload.api.answers import Fields
 from pairload.api.running import DEFAULT_TIME_LIMIT, Run
-from pairload.api.solving import flat_targets, require_reached
+from pairload.api.solving import flat_targets, rate_answer, require_reached
 from pairload.model import checks, sharing
 from pairload.model.allocation import Allocation
 from pairload.model.arrays import Floats, Ints
@@ -20,6 +20,9 @@ from pairload.model.solution import unproven
 from pairload.programmes.dual import sorted_pairing
 from pairload.solver import margin
 from pairload.solver.runtime.deadline import StoppingCriteria
+
+#: By the number of budgets, and then by node.
+_ZERO_BUDGETS = {1: ["a budget of 0"], 2: ["a source budget of 0", "a relay budget of 0"]}
 
 
 def max_margin(
@@ -70,9 +73,13 @@ def max_margin(
     (asked, targets), budgets = flat_targets(costs, asked, batch), flattened(given, batch)
     run = Run.checked(costs, time_limit, tolerance, workers)
     loader = None if method == "optimal" else methods.loader(method, costs, modes)
-    usable = sharing.for_two_budgets(costs, budgets)[0] if budgets.shape[1] == 2 else costs
-    most = _most_at_any_margin(usable) * budgets.any(axis=1)
-    require_reached(asked, most, costs.steps.in_bits(targets), batch, "at any margin, ")
+    if budgets.shape[1] == 2:
+        sharing.for_two_budgets(costs, budgets)  # refuses a link that cannot take them
+    needed = costs.steps.in_bits(targets)
+    require_reached(asked, _most_at_any_margin(costs), needed, batch, "at any margin, ")
+    for node, cause in enumerate(_ZERO_BUDGETS[budgets.shape[1]]):
+        most = _most_without_power(costs, modes, budgets, node, run)
+        require_reached(asked, most, needed, batch, f"with {cause} and at any margin, ")
 
     def solve(some: Costs, part: slice, criteria: StoppingCriteria) -> Fields:
         if loader is None:
@@ -111,6 +118,18 @@ def _most_at_any_margin(costs: Costs) -> Floats:
     alone = (costs.hop1.traits[1] > 0) & (costs.hop1.traits[2] > 0) & np.ones_like(first)
     paths = alone.sum(axis=1) + np.minimum((first & ~alone).sum(axis=1), second.sum(axis=1))
     return np.asarray(costs.steps.in_bits(paths * costs.bits[-1]))
+
+
+def _most_without_power(costs: Costs, modes: Modes, budgets: Floats, node: int, run: Run) -> Floats:
+    """The same where that node's budget is zero, which leaves a direct link; elsewhere ``inf``."""
+    most = np.full(costs.problems, np.inf)
+    powerless = np.flatnonzero(budgets[:, node] == 0)
+    if len(powerless):
+        lowest_margin = np.full(len(powerless), 10 ** (-MAX_MARGIN_DB / 10))
+        easiest = costs.select(powerless).with_margin(lowest_margin)
+        best = rate_answer(easiest, powerless.shape, modes, budgets[powerless], "optimal", run)
+        most[powerless] = best.bound
+    return most
 
 
 def _loaded_by(

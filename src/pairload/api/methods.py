@@ -51,18 +51,22 @@ def loader(method: str, costs: Costs, modes: Modes) -> Loader:
         raise InputError(
             f"for a margin, method must be one of {', '.join(MARGIN_METHODS)}, but it is {method!r}"
         )
+    if objection := objection_to_loaders(costs, modes):
+        raise InputError(f"the loader {method!r} {objection}")
+    function: Loader = getattr(import_module("pairload.baselines.loaders"), _LOADERS[method])
+    return function
+
+
+def objection_to_loaders(costs: Costs, modes: Modes) -> str | None:
+    """Why a classic loader does not suit, as the rest of a sentence; ``None`` if it does."""
     if costs.pairs_freely:
-        raise InputError(f"the loader {method!r} is for one hop, but this link has a relay")
+        return "is for one hop, but this link has a relay"
     if not np.array_equal(modes.bits, np.arange(1, len(modes) + 1)):
-        raise InputError(
-            f"the loader {method!r} needs a mode for every whole number of bits from 1 up, "
+        return (
+            "needs a mode for every whole number of bits from 1 up, "
             f"but the modes have {', '.join(f'{count:g}' for count in modes.bits):.60}"
         )
     steepness = modes.snr_db[-1] - modes.snr_db[0] - 10 * np.log10(2.0 ** len(modes) - 1)
     if steepness > 1.5 * (len(modes) - 1) + 1e-9:
-        raise InputError(
-            f"the loader {method!r} needs modes in which a bit takes about 3 dB, "
-            "but these are far steeper"
-        )
-    function: Loader = getattr(import_module("pairload.baselines.loaders"), _LOADERS[method])
-    return function
+        return "needs modes in which a bit takes about 3 dB, but these are far steeper"
+    return None

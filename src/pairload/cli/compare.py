@@ -6,7 +6,7 @@ import click
 
 from pairload.api import comparing
 from pairload.api.comparing import Comparison
-from pairload.api.methods import MARGIN_METHODS, METHODS, WATERFILL
+from pairload.api.methods import MARGIN_METHODS, METHODS, WATERFILL, objection_to_loaders
 from pairload.cli import options, sections
 from pairload.cli.link import read_link
 from pairload.cli.modes import read_modes, refuse_target_margin
@@ -14,6 +14,7 @@ from pairload.cli.output import Output
 from pairload.cli.shell import tell
 from pairload.files.results import json_results
 from pairload.model.allocation import Allocation
+from pairload.model.links import single_costs
 from pairload.report import terminal
 from pairload.report.allocation import status_of
 from pairload.report.plots import plot_comparison
@@ -60,6 +61,10 @@ def compare(bits: float | None, methods: tuple[str, ...], **given: Any) -> None:
     )
     if bits is None and not methods and all(row.method != "subgradient" for row in rows):
         tell(_why_no_subgradient(setup.limit))
+    if bits is not None and not methods and len(rows) == 1:
+        costs = single_costs(setup.link, table.modes, "compare")
+        objection = objection_to_loaders(costs, table.modes)
+        tell(f"the classic loaders were left out: each {objection}")
 
     records = [_record(row, rows[0].allocation.total_bits) for row in rows]
     columns = {name: [record[name] for record in records] for name in records[0]}

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from pairload.cli import reading
 from pairload.cli.limit import Budget, read_budget, read_limit
 from pairload.files.cells import number, tidy
@@ -25,6 +27,7 @@ class LinkSetup:
     limit: str
     files: list[str]
     facts: dict[str, str]
+    mutes_a_node: bool  # by a power or cap of 0, which no budget or level makes up for
 
     def budget(self, given: Mapping[str, Any]) -> Budget:
         """The budget that the options give this link."""
@@ -59,7 +62,8 @@ def read_link(given: Mapping[str, Any]) -> LinkSetup:
         typed = {by_name.FIXED_POWERS[limit]: "1"} | typed
     settings = (f"{name.replace('_', ' ')} {text} per subcarrier" for name, text in typed.items())
     facts = reading.facts(given, channels) | {"Link": ", ".join((_RELAYS[relay], *settings))}
-    return LinkSetup(link, channels, limit, reading.files(given), facts)
+    mutes_a_node = not all(np.any(power) for power in powers.values())
+    return LinkSetup(link, channels, limit, reading.files(given), facts, mutes_a_node)
 
 
 def _number(text: str) -> float | complex | None:

@@ -68,7 +68,8 @@ def solve(bits: float | None, method: str, **given: Any) -> None:
     if bits is None:
         best = max_rate(link, modes, budget.value, method=method, **effort)
         goal = {"Budget": budget.words}
-        reading.doubt_empty_link(given, setup.channels, best)
+        if not setup.mutes_a_node:
+            reading.doubt_empty_link(given, setup.channels, best)
     elif asks_margin:
         best = max_margin(link, modes, bits, budget.value, method=method, **effort)
         goal = {"Budget": budget.words, "Target": f"{bits:.12g} bits, with the most margin"}
