@@ -1,3 +1,4 @@
+import shlex
 import warnings
 
 import pytest
@@ -31,3 +32,17 @@ def doubt(read):
             return read(*arguments, doubts="always", **options)
 
     return read_with_doubt
+
+
+@pytest.fixture
+def offers(run):
+    """The options of each command that inspect offers for a file, once each has been run."""
+
+    def inspect_and_run(path, *options):
+        lines = run("inspect", path, *options).stdout.splitlines()
+        commands = [shlex.split(line)[2:] for line in lines if "pairload solve" in line]
+        for command in commands:
+            assert "Total bits" in run(*command).stdout
+        return [shlex.join(command[2:]) for command in commands]
+
+    return inspect_and_run

@@ -1,14 +1,16 @@
 """Invented files, each shaped like one that people really have, and what must become of them."""
 
 import json
-import shlex
 from pathlib import Path
 
 import numpy as np
 import pytest
 
-FOLDER = Path(__file__).parent / "awkward"
-ENTRIES = json.loads((FOLDER / "expected.json").read_text())
+ENTRIES = [
+    entry | {"path": Path(__file__).parent / folder / entry["file"]}
+    for folder in ("awkward", "misread")
+    for entry in json.loads((Path(__file__).parent / folder / "expected.json").read_text())
+]
 #: What the error or the warning must say: the cause, and then the way out.
 MESSAGES = {
     "snr_and_bits.csv": ("count of bits", "--relay none"),
@@ -26,7 +28,17 @@ MESSAGES = {
     "cut_short.ts": ("cut short", "export it again"),
     "footer_of_means.csv": ("footer of means", "--exclude 4"),
     "unit_key.json": ("says db", "leave --unit out"),
+    "a_plus_j_times_b_closed.m": ("complex", "not decibels"),
+    "plc_tone_map.txt": ("0011,03 004", "--decimal"),
+    "damaged.mat": ("damaged", "save it again"),
 }
+
+
+#: Files that may be read or refused, and are refused.
+REFUSED = {"a_plus_j_times_b_closed.m": "read_or_refuse", "plc_tone_map.txt": "warn"}
+for entry in ENTRIES:
+    if key := REFUSED.get(entry["file"]):
+        entry["refuse"] = entry.pop(key)
 
 
 def cases(*keys):
@@ -40,7 +52,7 @@ def cases(*keys):
 
 @pytest.mark.parametrize(("entry", "options"), cases("read", "read_or_refuse"))
 def test_a_file_is_read_rightly_and_without_remark(run, entry, options):
-    result = run("solve", FOLDER / entry["file"], *options, "--json")
+    result = run("solve", entry["path"], *options, "--json")
     problem = json.loads(result.stdout)["problem"]
     np.testing.assert_allclose(problem.get("gain") or problem["hop1"], entry["hop1"], rtol=1e-8)
     np.testing.assert_allclose(problem.get("hop2", []), entry.get("hop2", []), rtol=1e-8)
@@ -49,18 +61,27 @@ def test_a_file_is_read_rightly_and_without_remark(run, entry, options):
 
 @pytest.mark.parametrize(("entry", "options"), cases("refuse"))
 def test_a_refusal_names_the_cause_and_the_way_out(run, entry, options):
-    (line,) = run("solve", FOLDER / entry["file"], *options, status=2).stderr.splitlines()
+    (line,) = run("solve", entry["path"], *options, status=2).stderr.splitlines()
     assert [words for words in MESSAGES[entry["file"]] if words not in line] == []
 
 
 @pytest.mark.parametrize(("entry", "options"), cases("warn"))
 def test_a_warning_names_the_cause_and_the_way_out(run, entry, options):
-    line = run("solve", FOLDER / entry["file"], *options).stderr.splitlines()[0]
+    line = run("solve", entry["path"], *options).stderr.splitlines()[0]
     assert [words for words in ("warning", *MESSAGES[entry["file"]]) if words not in line] == []
 
 
-@pytest.mark.parametrize(("entry", "options"), cases("read", "read_or_refuse"))
-def test_the_command_that_inspect_offers_runs(run, entry, options):
-    lines = run("inspect", FOLDER / entry["file"]).stdout.splitlines()
-    (offer,) = (line for line in lines if line.startswith("Try"))
-    assert "Total bits" in run(*shlex.split(offer)[2:]).stdout
+@pytest.mark.parametrize(
+    "entry",
+    [
+        pytest.param(entry, id=entry["file"])
+        for entry in ENTRIES
+        if entry.keys() & {"read", "read_or_refuse", "offers"} or entry["file"] in REFUSED
+    ],
+)
+def test_inspect_offers_the_right_words_in_commands_that_run(offers, entry):
+    offered = offers(entry["path"])
+    assert offered
+    commands = "\n".join(offered)
+    assert [words for words in entry.get("offers", ()) if words not in commands] == []
+    assert [words for words in entry.get("never", ()) if words in commands] == []

@@ -16,7 +16,7 @@ from hypothesis import strategies as st
 
 import pairload as pl
 from pairload.files import formats
-from pairload.files.formats import hdf5, matlab, numpy_data
+from pairload.files.formats import isolation, numpy_data, variables, workbooks
 
 RNG = np.random.default_rng(0)
 CSI = (RNG.standard_normal((3, 6, 4, 2)) + 1j * RNG.standard_normal((3, 6, 4, 2))).astype(
@@ -118,7 +118,7 @@ def test_a_format_gives_the_same_gains(tmp_path, name):
 
 @settings(max_examples=150)
 @given(
-    st.sampled_from([name for name in FILES if ".mat" not in name]),
+    st.sampled_from(list(FILES)),
     st.floats(0, 1),
     st.binary(max_size=6),
     st.booleans(),
@@ -198,9 +198,11 @@ def test_nothing_is_unpickled(tmp_path, suffix):
 
 @pytest.mark.parametrize("name", ["a.npz", "a.mat", "a73.mat", "a.xlsx", "a.csv"])
 def test_a_file_past_the_limit_is_refused_even_if_it_packs_small(tmp_path, monkeypatch, name):
-    for module in (hdf5, matlab, numpy_data):
+    for module in (numpy_data, variables):
         monkeypatch.setattr(module, "MAX_FILE_BYTES", 10**5)
-    monkeypatch.setattr(formats, "MAX_TEXT_BYTES", 10**5)
+    for module in (formats, workbooks):
+        monkeypatch.setattr(module, "MAX_TEXT_BYTES", 10**5)
+    monkeypatch.setattr(isolation, "call", lambda read, seconds: read())  # where the limits are low
     path, zeros = tmp_path / name, np.zeros(10**5)
     if name == "a.xlsx":
         with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:

@@ -149,7 +149,7 @@ def test_complex_values_are_amplitudes(read, content):
         (CLEAN.replace(".", ","), {}, "row 2 has 5 cells"),
         (CLEAN + "mean,1.5,2.5\n", {}, "row 7, column subcarrier"),
         (CLEAN.replace("\n0,", "\n#DIV/0!,"), {}, "row 2, column subcarrier"),
-        (CLEAN + CLEAN, {}, "row 7"),
+        (CLEAN + CLEAN, {}, "comes again.*several sweeps"),
         ("hop1_db,hop2_db\n1,2\nlost,lost\n" + BARE, {}, "row 3"),
         ("hop1,hop2\n10 dB,3 dB\n7 dBm,9 dB\n", {}, "row 3, column hop1 must be in dB"),
         ("hop1,hop2\n10 dBm,3 dBm\n7 dBm,9 dBm\n", {}, "--noise"),

@@ -105,8 +105,8 @@ def test_mixed_mode_ports_are_read_in_the_files_own_order(read):
 
 
 def test_a_sweep_under_another_suffix_is_also_a_table(read):
-    found = read(OPTION_LINE + 2 * BY_COLUMN, "a.txt", hop1="4", unit="db", **ONE_HOP)
-    np.testing.assert_allclose(found.hop1, np.tile(10 ** (S2[:, 1, 0].real / 10), 2))
+    found = read(OPTION_LINE + BY_COLUMN, "a.txt", hop1="4", unit="db", **ONE_HOP)
+    np.testing.assert_allclose(found.hop1, 10 ** (S2[:, 1, 0].real / 10))
 
 
 def test_a_wrapped_last_record_is_not_noise_data(read):
@@ -119,3 +119,16 @@ def test_one_trace_under_a_two_ports_name_is_refused(read):
     content = "# Hz S RI R 50\n1 0.5 0\n2 0.1 0\n3 0.3 0\n"
     with pytest.raises(pl.InputError, match="each line holds one parameter"):
         read(content, "trace.s2p", single_hop=True, noise=1)
+
+
+@pytest.mark.parametrize(
+    ("kind", "numbers"), [("H", "{} 0 -1 0 1 0 0 0"), ("G", "0 0 1 0 -1 0 {} 0")]
+)
+@pytest.mark.parametrize("is_version_2", [False, True])
+def test_a_series_resistor_divides_the_voltage(read, kind, numbers, is_version_2):
+    """It has no Z parameters, and S21 is 2 R / (2 R + its own resistance)."""
+    ohms = np.array([50, 25, 300])
+    stored = ohms if is_version_2 else ohms / 50
+    content = "[Version] 2.0\n[Number of Ports] 2\n" * is_version_2 + f"# GHz {kind} RI R 50\n"
+    content += "".join(f"{at} {numbers.format(one)}\n" for at, one in enumerate(stored, 1))
+    np.testing.assert_allclose(read(content, "a.s2p", **ONE_HOP).hop1, (100 / (100 + ohms)) ** 2)

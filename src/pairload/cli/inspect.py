@@ -1,8 +1,6 @@
 """``pairload inspect``."""
 
 import shlex
-from contextlib import suppress
-from pathlib import Path
 from typing import Any
 
 import click
@@ -11,119 +9,95 @@ import numpy as np
 from pairload.cli import options, reading, sections
 from pairload.cli.shell import tell
 from pairload.files import access
-from pairload.files.cells import DecimalMark
-from pairload.files.channels import read_channels
-from pairload.files.formats import read_series
-from pairload.files.meaning import by_name, doubts, hop_choice, roles
+from pairload.files.meaning import by_name
 from pairload.files.meaning.series import Role, Series
-from pairload.model.errors import InputError
-from pairload.model.responses import gains
+from pairload.files.offers import values
+from pairload.files.offers.survey import Offer, Survey
 from pairload.report import terminal
 
-_MEAN_SNR_DB = 20
-_HELP = f"""Show what a file holds, how each part would be read, and a command to try.
+_HELP = f"""Show what a file holds, and a command for each plausible way to read it.
 
 FILE is {options.FORMATS}.
 """
+_MOST_FAULTS = 5
 
 
 @click.command(cls=sections.Command, help=_HELP)
 @click.argument("file")
+@reading.where
 @reading.decimal
-def inspect(file: str, decimal: DecimalMark | None) -> None:
+@reading.header
+def inspect(file: str, **given: Any) -> None:
     """List the file's series, and say how to solve it."""
     with access.naming(file):
-        found = read_series(file, decimal)
-    hops, is_named = _likely_hops(found)
-    shown = [one for one in found if one.is_offered or one.is_named] + hops
-    rows = [_row(one, hops) for one in dict.fromkeys(shown)]
+        survey = Survey(file, {name: value for name, value in given.items() if value})
+    likeliest = survey.offers[0] if survey.offers else None
+    hops = [hop.series for hop in likeliest.result.hops] if likeliest else []
+    shown = [one for one in survey.found if one.is_offered or one.is_named]
     terminal.print_facts({"File": file})
-    if rows:
+    if rows := [_row(one, hops, survey.found) for one in shown]:
         terminal.print_table({name: [row[name] for row in rows] for name in rows[0]})
     click.echo()
-    facts = {f"Fault {at}": one.fault for at, one in enumerate(_faulty(shown), 1)}
-    if not hops:
-        terminal.print_facts(
-            facts | {"Try": "nothing here looks like gains; --hop1 names any part"}
-        )
+
+    faults = [one.first_fault for one in shown if one.first_fault and not one.is_text]
+    facts = {f"Fault {at}": fault for at, fault in enumerate(faults[:_MOST_FAULTS], 1)}
+    if likeliest is None:
+        obstacle = "" if survey.obstacle in faults else survey.obstacle
+        advice = obstacle or "nothing here looks like gains; --hop1 names any part"
+        terminal.print_facts(facts | {"Try": advice})
         return
-
-    arguments, notes = _arguments(hops, found, is_named)
-    arguments |= {"decimal": decimal} if decimal else {}
-    command = ["pairload", "solve", file, *(["--relay", "none"] if len(hops) == 1 else [])]
-    for name, value in arguments.items():
-        command += [f"--{name.replace('_', '-')}", str(value)]
-    terminal.print_facts(facts | {"Try": shlex.join(command)} | notes)
-    if Path(file).is_file():  # a pipe cannot be read again
-        try:
-            read_channels(file, single_hop=len(hops) == 1, **arguments)  # for its warnings
-        except InputError as error:
-            tell(f"warning: {error}")
+    for at, offer in enumerate(survey.offers):
+        label = "Or " if at else "Try"
+        terminal.print_facts({label: _command(file, offer), "": "; ".join(offer.reasons)})
+    if notes := facts | _notes(survey):
+        click.echo()
+        terminal.print_facts(notes)
+    for message in likeliest.result.doubts + likeliest.result.missing:
+        tell(f"warning: {file}: {message}")
 
 
-def _likely_hops(found: list[Series]) -> tuple[list[Series], bool]:
-    """Two hops or else one, and whether the command must name them."""
-    for asked in ({1: None, 2: None}, {1: None}):
-        with suppress(InputError):
-            hops, guesses = hop_choice.choose_hops(found, asked)
-            if not guesses:
-                return hops, False
-    spare = [one for one in hop_choice.candidates(found) if not one.fault]
-    is_partly_unread = any(one.role == Role.UNREAD and one.is_offered for one in found)
-    spare = [one for one in spare if one.role == Role.GAIN] or ([] if is_partly_unread else spare)
-    spare = [one for one in spare if one.values.size > 1 or one.places]
-    if spare and spare[0].values.ndim > 1:
-        return [by_name.lookup(found, by_name.a_slice(spare[0], found), "--hop1")], True
-    spare = [one for one in spare if one.values.ndim == 1]
-    return sorted(spare[:2], key=lambda one: one.hop or 0), True
+def _command(file: str, offer: Offer) -> str:
+    arguments = dict(offer.arguments)
+    words = ["pairload", "solve", f"./{file}" if file.startswith("-") else file]
+    if arguments.pop("single_hop"):
+        words += ["--relay", "none"]
+    for name, given in arguments.items():
+        for value in given if isinstance(given, list) else [given]:
+            words += [f"--{name.replace('_', '-')}", str(value)]
+    return shlex.join(words)
 
 
-def _arguments(
-    hops: list[Series], found: list[Series], is_named: bool
-) -> tuple[dict[str, Any], dict[str, str]]:
-    """What ``read_channels`` needs for these hops, and a note on each value that is made up."""
-    arguments: dict[str, Any] = {}
+def _notes(survey: Survey) -> dict[str, str]:
+    """A note on each value that the offers make up, and on what else the file could give."""
+    offered = {name for offer in survey.offers for name in offer.arguments}
+    likeliest = survey.offers[0]
     notes = {}
-    for number, one in enumerate(hops if is_named else (), 1):
-        is_shared = sum(other.title == one.title for other in found) > 1
-        arguments[f"hop{number}"] = str(one.position) if is_shared else one.title
-    first = hops[0]
-    unstated = [one for one in hops if not (one.unit or one.is_complex)]
-    if roles.is_impulse(first) and first.unit != "db":
-        arguments["fft"] = max(64, len(first.values))
-        notes["FFT"] = "the name says impulse response; give your own number of subcarriers"
-    elif unstated:
-        values = np.abs(unstated[0].values[np.isfinite(unstated[0].values)].astype(np.float64))
-        is_decibels = (unstated[0].values < 0).any() or 1 < values.max(initial=0) < 300
-        arguments["unit"] = next((one.unit for one in hops if one.unit), None) or (
-            "db" if is_decibels else "linear"
-        )
-        notes["Unit"] = "the file states none, so check it: db, linear or amplitude"
-    unit = first.unit or arguments.get("unit")
-    is_faint = unit == "db" and doubts.is_below_noise(
-        gains(first.values.real.clip(None, 0), unit=unit)
-    )
-    if is_faint or any(roles.is_s_parameter(one) or one.is_absolute for one in hops):
-        arguments["mean_snr_db"] = _MEAN_SNR_DB
-        notes["Level"] = "the values are not over noise; give your own mean, or --noise"
-    if first.ports == 4:
+    if "unit" in offered:
+        notes["Unit"] = "the file states none, so check it; --scale and --offset decode codes"
+    if "fft" in offered:
+        notes["FFT"] = "give your own number of subcarriers"
+    if "mean_snr_db" in offered:
+        notes["Level"] = "--mean-snr-db stands where values are not over noise; give your own"
+    if likeliest.result.hops[0].series.ports == 4:
         notes["Ports"] = "if the four are a differential pair, give --hop1 SDD21"
-    if len(hops) == 1:
+    if likeliest.arguments["single_hop"]:
         notes["Relay"] = "for two hops, leave out --relay none, and give a second file or --hop2"
     for role, option in ((Role.NOISE, "--noise"), (Role.DIRECT, "--direct")):
-        for one in [one for one in found if one.role == role][:1]:
+        if one := next((one for one in survey.found if one.role == role), None):
             notes[option[2:].title()] = f"{option} {shlex.quote(one.title)} would use it as {role}"
-    return arguments, notes
+    return notes
 
 
-def _faulty(shown: list[Series]) -> list[Series]:
-    return [one for one in dict.fromkeys(shown) if one.fault and not one.words]
-
-
-def _row(series: Series, hops: list[Series]) -> dict[str, str]:
-    has_numbers = not (series.words or series.role == Role.UNREAD)
+def _row(series: Series, hops: list[Series], found: list[Series]) -> dict[str, str]:
+    has_numbers = not (series.is_text or series.role == Role.UNREAD)
     unit = "amplitude" if series.is_complex else {"db": "dB"}.get(str(series.unit), series.unit)
-    use = f"hop {hops.index(series) + 1}" if series in hops else str(series.role)
+    places = [(one.title, one.position) for one in hops]
+    if (series.title, series.position) in places:
+        use = f"hop {places.index((series.title, series.position)) + 1}"
+    elif series.role.may_be_hop and values.is_setting(series, found):
+        use = "a setting"
+    else:
+        use = str(series.role)
     return {
         "name": series.title,
         "size": by_name.size(series) if has_numbers else "",
@@ -134,10 +108,10 @@ def _row(series: Series, hops: list[Series]) -> dict[str, str]:
 
 
 def _range(series: Series) -> str:
-    values = np.abs(series.values) if series.is_complex else series.values
-    finite = values[np.isfinite(values)]
+    sizes = np.abs(series.values) if series.is_complex else series.values
+    finite = sizes[np.isfinite(sizes)]
     if finite.size == 0:
         return "no numbers"
     ends = " to ".join(dict.fromkeys(f"{end:.5g}" for end in (finite.min(), finite.max())))
-    others = values.size - finite.size
+    others = sizes.size - finite.size
     return ends + " in modulus" * series.is_complex + f", {others} not finite" * bool(others)

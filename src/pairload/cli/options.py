@@ -13,8 +13,8 @@ from pairload.model.modes import DEFAULT_BER, DEFAULT_MCS_GAP_DB, PRESETS
 Command = TypeVar("Command", bound=Callable[..., Any])
 
 FORMATS = (
-    "a text table such as CSV, or an .xlsx, .npy, .npz, JSON, JSON Lines, MATLAB, Octave, HDF5 or "
-    "Touchstone file"
+    "a text table such as CSV, or an .xlsx, .npy, .npz, JSON, JSON Lines, MATLAB, Octave, HDF5, "
+    "netCDF or Touchstone file"
 )
 
 

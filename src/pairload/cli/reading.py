@@ -9,8 +9,9 @@ import click
 import numpy as np
 
 from pairload.cli import sections
-from pairload.files.channels import DEFAULT_MAX_SNR_DB, Channels, read_channels
+from pairload.files.channels import Channels, read_channels
 from pairload.files.meaning import doubts
+from pairload.files.meaning.conversion import DEFAULT_MAX_SNR_DB
 from pairload.model.allocation import Allocation, Status
 from pairload.model.arrays import Floats
 from pairload.model.budgets import Budgets, by_node
@@ -30,12 +31,23 @@ decimal = sections.values(
     type=click.Choice(("point", "comma"), case_sensitive=False),
     help="The decimal mark, for a file that could have either.",
 )
+header = sections.values(
+    "--header",
+    type=click.Choice(("yes", "no"), case_sensitive=False),
+    help="Whether a table's first row is a heading, where it could be values.",
+)
+where = sections.hops(
+    "--where",
+    multiple=True,
+    metavar="COLUMN=VALUE",
+    help="Keep only these rows of a long table; may be repeated.",
+)
 FILES = (click.argument("file"), click.argument("file2", required=False))
 OPTIONS = (
     sections.hops(
         "--hop1",
         metavar="WHAT",
-        help="The first hop: a heading, a column's number from 1, a variable, "
+        help="The first hop: a heading, a column's number from 1, 'row 2', a variable, "
         "or a slice such as 'H[0,:,2]'.",
     ),
     sections.hops("--hop2", metavar="WHAT", help="The same for the second hop."),
@@ -43,6 +55,13 @@ OPTIONS = (
         "--direct",
         metavar="WHAT",
         help="The same for the link from source to destination, on the first hop's subcarriers.",
+    ),
+    where,
+    sections.values(
+        "--complex-axis",
+        type=int,
+        metavar="N",
+        help="The axis of the chosen array, from 0, that holds the real and imaginary parts.",
     ),
     sections.values(
         "--unit",
@@ -52,11 +71,16 @@ OPTIONS = (
     sections.values(
         "--scale",
         type=float,
-        default=1.0,
         metavar="X",
-        help="For coded values: each is value * scale + offset, in its unit.",
+        help="For coded values: each is value * scale + offset, in its unit.  "
+        "[default: the file's scale_factor, or 1]",
     ),
-    sections.values("--offset", type=float, default=0.0, metavar="X", help="See --scale."),
+    sections.values(
+        "--offset",
+        type=float,
+        metavar="X",
+        help="See --scale.  [default: the file's add_offset, or 0]",
+    ),
     sections.values(
         "--null",
         type=float,
@@ -93,10 +117,12 @@ OPTIONS = (
     ),
     sections.hops("--exclude", metavar="LIST", help="Subcarriers to null, such as 0-5,128."),
     decimal,
+    header,
 )
 _ARGUMENTS = (
     *("hop1", "hop2", "direct", "unit", "scale", "offset", "null", "fft"),
     *("noise", "mean_snr_db", "max_snr_db", "exclude", "decimal"),
+    *("where", "complex_axis", "header"),
 )
 
 
@@ -114,6 +140,8 @@ def read(given: Mapping[str, Any], *, single_hop: bool, columns: Mapping[str, in
 def facts(given: Mapping[str, Any], channels: Channels) -> dict[str, str]:
     """The summary's lines on what was read, and at what level."""
     lines = {"File": ", ".join(files(given))}
+    if given["where"]:
+        lines["Rows"] = ", ".join(given["where"])
     for hop, (gains, origin) in enumerate(zip(channels, channels.origins, strict=True), 1):
         lines[f"Hop {hop}"] = _account(origin, gains)
     if channels.direct is not None:
@@ -143,10 +171,13 @@ def _account(origin: str | None, gains: Floats) -> str:
 
 def _decoding(given: Mapping[str, Any]) -> str:
     steps = [f"{code:g} marks a null" for code in given["null"]]
-    if (given["scale"], given["offset"]) != (1, 0):
-        steps.append(
-            f"decoded with a scale of {given['scale']:g} and an offset of {given['offset']:g}"
-        )
+    coding = [
+        f"{words} of {given[name]:g}"
+        for name, words in (("scale", "a scale"), ("offset", "an offset"))
+        if given[name] is not None
+    ]
+    if coding:
+        steps.append(f"decoded with {' and '.join(coding)}")
     if given["fft"] is not None:
         steps.append(f"an impulse response, through an FFT of {given['fft']} points")
     return "; ".join(steps)

@@ -12,9 +12,19 @@ _SPACES = dict.fromkeys("\xa0\u202f\u2009", " ")
 _INVISIBLE = dict.fromkeys("\u200b\u200e\u200f\ufeff", "")
 _TIDY = str.maketrans({**_MINUSES, **_SPACES, **_INVISIBLE, "∞": "inf"})
 _MISSING = {"", "nan", "-nan", "na", "n/a", "#n/a", "null", "none", "missing", "-", "--"}
-_PLAIN = r"(?:(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:e[+-]?[0-9]+)?|inf(?:inity)?|nan)"
-_REAL = re.compile(rf"[+-]?{_PLAIN}")
+_PLAIN = r"(?:(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:e[+-]?[0-9]+)?|inf(?:inity)?|nan)"
+#: A real number with a decimal point, as a pattern.
+PLAIN_NUMBER = rf"[+-]?{_PLAIN}"
+DATE_OR_TIME = r"\d{1,4}([-/.])\d\d?\1\d{1,4}|\d:\d\d"
+_REAL = re.compile(PLAIN_NUMBER)
 _COMPLEX = re.compile(rf"(?:[+-]?{_PLAIN}[+-]|[+-]?){_PLAIN}j")
+_REAL_PART = rf"(?<![\w.])({PLAIN_NUMBER}) *([+-]) *"
+_IMAGINARY_PART = rf"(?:\( *({PLAIN_NUMBER}) *\)|({PLAIN_NUMBER}))"
+#: Complex numbers written as a sum: ``3 + j*(-4)`` or ``3-j4``, and ``3 + (-4)*1i``.
+_SUMS = (
+    re.compile(rf"{_REAL_PART}(?:1?[ij] *\*|[ij]) *{_IMAGINARY_PART}", re.IGNORECASE),
+    re.compile(rf"{_REAL_PART}{_IMAGINARY_PART}(?: *\* *1?|(?<=\)))[ij]\b", re.IGNORECASE),
+)
 _GROUPED = {
     "point": re.compile(r"[+-]?[1-9][0-9]{0,2}([,' ][0-9]{3})+(\.[0-9]*)?"),
     "comma": re.compile(r"[+-]?[1-9][0-9]{0,2}([.' ][0-9]{3})+(,[0-9]*)?"),
@@ -56,9 +66,23 @@ def number(cell: str, mark: DecimalMark | None = "point") -> float | complex | N
         return float(text)
     if text[:1] + text[-1:] in ("()", "[]", "{}"):
         text = text[1:-1]
-    text = re.sub(r"\s*([+-])\s*", r"\1", text.strip()).replace("+-", "-")
+    text = re.sub(r" ?([+-]) ?", r"\1", " ".join(join_complex(text).split())).replace("+-", "-")
     text = re.sub(r"\*?(i|j|im)$", "j", text)
     return complex(text) if _COMPLEX.fullmatch(text) else None
+
+
+def join_complex(text: str) -> str:
+    """The text with each complex number that is written as a sum rewritten as in ``3-4j``."""
+
+    def rewritten(match: re.Match[str]) -> str:
+        imaginary = match[3] or match[4]
+        is_negative = (match[2] == "-") != imaginary.startswith("-")
+        return f"{match[1]}{'-' if is_negative else '+'}{imaginary.lstrip('+-')}j"
+
+    if re.search(r"[+\-*)] *1?[ij](?!n)", text, re.IGNORECASE):
+        for written in _SUMS:
+            text = written.sub(rewritten, text)
+    return text
 
 
 def unit(cell: str) -> str:
@@ -81,6 +105,16 @@ def is_value(cell: str) -> bool:
 def is_text(cell: str) -> bool:
     """Whether a tidy cell is neither that nor empty."""
     return number(cell, None) is None
+
+
+def looks_numeric(cell: str) -> bool:
+    """Whether a tidy cell that is no number may have been meant as one, as ``l2.5`` or ``[3``."""
+    digits = sum(map(str.isdigit, cell))
+    letters = sum(map(str.isalpha, cell))
+    has_decimals = bool(re.search(r"\.\d", cell))
+    is_name = cell[:1].isalpha() and not has_decimals
+    is_mostly_digits = digits + has_decimals > letters and digits > 0
+    return is_mostly_digits and is_text(cell) and not (is_name or re.search(DATE_OR_TIME, cell))
 
 
 def is_missing(cell: str) -> bool:

@@ -4,23 +4,26 @@ import os
 import warnings
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from pathlib import Path
+from typing import Any, Literal, TypeAlias
 
+import numpy as np
 from numpy.typing import NDArray
 
-from pairload.files import access
+from pairload.files import access, contents
 from pairload.files.access import PathLike
 from pairload.files.cells import DecimalMark
-from pairload.files.formats import read_series
-from pairload.files.meaning import by_name, conversion, doubts, hop_choice
-from pairload.files.meaning.conversion import Hop, Settings
-from pairload.files.meaning.series import Role, Series
+from pairload.files.meaning import conversion
+from pairload.files.meaning.conversion import DEFAULT_MAX_SNR_DB, Settings
+from pairload.files.meaning.extraction import Extraction, Request, extract
+from pairload.files.tables.splitting import Layout
 from pairload.model import checks, limits
 from pairload.model.arrays import Floats
 from pairload.model.errors import DoubtfulInputWarning, InputError, MissingValueWarning
 from pairload.model.responses import UNITS, Unit
 
-DEFAULT_MAX_SNR_DB = 100.0
+#: Conditions on rows: ``{"user": 0}``, ``"user=0"``, or several such texts.
+Where: TypeAlias = Mapping[str, object] | str | Iterable[str]
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -48,18 +51,6 @@ class Channels:
         return (hop for hop in (self.hop1, self.hop2) if hop is not None)
 
 
-@dataclass(frozen=True)
-class _Reading:
-    """What one file gave."""
-
-    hops: list[Hop]
-    direct: Hop | None
-    unused_direct: str | None
-    noise_origin: str | None
-    columns: dict[str, Floats]
-    remarks: dict[str, type[Warning]]
-
-
 def read_channels(
     path: PathLike,
     path2: PathLike | None = None,
@@ -67,9 +58,11 @@ def read_channels(
     hop1: str | None = None,
     hop2: str | None = None,
     direct: str | None = None,
+    where: Where | None = None,
+    complex_axis: int | None = None,
     unit: Unit | None = None,
-    scale: float = 1.0,
-    offset: float = 0.0,
+    scale: float | None = None,
+    offset: float | None = None,
     null: float | Iterable[float] | None = None,
     fft: int | None = None,
     noise: float | str | None = None,
@@ -77,6 +70,7 @@ def read_channels(
     max_snr_db: float = DEFAULT_MAX_SNR_DB,
     exclude: str | Iterable[int] | None = None,
     decimal: DecimalMark | None = None,
+    header: bool | Literal["yes", "no"] | None = None,
     single_hop: bool = False,
     columns: Mapping[str, int] | None = None,
 ) -> Channels:
@@ -88,15 +82,22 @@ def read_channels(
     Parameters
     ----------
     path, path2
-        A text table, or an ``.xlsx``, NumPy, JSON, MATLAB, Octave, HDF5 or Touchstone file.
+        A text table, or an ``.xlsx``, NumPy, JSON, MATLAB, Octave, HDF5, netCDF or Touchstone
+        file.
     hop1, hop2
-        A heading, a column's number from 1, a variable, or a slice such as ``"H[0,:,2]"``.
+        A heading, a column's number from 1, ``"row 2"``, a variable, or a slice such as
+        ``"H[0,:,2]"``.
     direct
         The same for the source-destination gains, which are in ``path`` and as wide as hop 1.
+    where
+        The rows of a long table to keep, as ``{"user": 0}``, ``"user=0"`` or a list of such texts.
+    complex_axis
+        The axis of the chosen array, of length 2, that holds the real and imaginary parts.
     unit
         ``"db"``, ``"linear"`` (a power ratio) or ``"amplitude"``, where the file states none.
     scale, offset
-        For coded values: each is ``value * scale + offset`` in its unit.
+        For coded values: each is ``value * scale + offset`` in its unit. Each replaces the file's
+        own ``scale_factor`` or ``add_offset``, which otherwise applies.
     null
         One or several raw values that mark a null subcarrier.
     fft
@@ -113,6 +114,8 @@ def read_channels(
         Subcarriers to null, as in ``"0-5,128"``, by the file's own numbers if it has any.
     decimal
         ``"point"`` or ``"comma"``, for a file that could have either mark.
+    header
+        Whether a table's first row is a heading, where it could be values.
     single_hop
         Read only ``hop1``.
     columns
@@ -134,8 +137,8 @@ def read_channels(
             raise InputError(f"{name} must be one of {', '.join(allowed)}, but it is {value!r}")
     settings = Settings(
         unit=unit,
-        scale=checks.real_number("scale", scale),
-        offset=checks.real_number("offset", offset),
+        scale=None if scale is None else checks.real_number("scale", scale),
+        offset=None if offset is None else checks.real_number("offset", offset),
         nulls=_codes(null),
         fft=None if fft is None else checks.count("fft", fft, most=limits.MAX_SUBCARRIERS),
         excluded=conversion.ranges(exclude),
@@ -143,27 +146,47 @@ def read_channels(
         mean_snr_db=mean_snr_db,
         max_snr_db=checks.real_number("max_snr_db", max_snr_db),
     )
-    asked: dict[int, str | None] = {1: hop1}
-    if not single_hop and path2 is None:
-        asked[2] = hop2
-    readings = [_read_file(path, asked, direct, columns or {}, decimal, settings)]
-    if path2 is not None:
-        readings.append(_read_file(path2, {2: hop2}, None, columns or {}, decimal, settings))
+    layout = Layout(
+        mark=decimal,
+        header=header_flag(header),
+        in_decibels=unit == "db",
+        one_hop=single_hop or path2 is not None,
+    )
+    conditions = row_conditions(where)
+    axis = _axis(complex_axis)
 
-    first, hops = readings[0], [hop for reading in readings for hop in reading.hops]
+    def read_file(file: PathLike, asked: dict[int, str | None], direct: str | None) -> Extraction:
+        if not isinstance(file, str | os.PathLike):
+            raise InputError(f"path must be a file's name, but it is {file!r:.60}")
+        further = [name for name, hop in (columns or {}).items() if hop in asked]
+        request = Request(hops=asked, direct=direct, columns=further, complex_axis=axis)
+        with access.naming(file):
+            found = contents.read_series(file, layout, conditions)
+            return extract(found, request, settings, Path(file).stem)
+
+    readings = [
+        (path, read_file(path, {1: hop1} if layout.one_hop else {1: hop1, 2: hop2}, direct))
+    ]
+    if path2 is not None:
+        readings.append((path2, read_file(path2, {2: hop2}, None)))
+
+    first = readings[0][1]
+    hops = [hop for _, reading in readings for hop in reading.hops]
     if [hop.series.hop for hop in hops] == [2, 1] and hop1 is None and hop2 is None:
         raise InputError(
             "the first file says hop 2 and the second hop 1; swap them, or give --hop1"
         )
-    for reading in readings:
-        for message, category in reading.remarks.items():
-            warnings.warn(message, category, stacklevel=2)
+    for file, reading in readings:
+        for message in reading.doubts:
+            warnings.warn(f"{os.fspath(file)}: {message}", DoubtfulInputWarning, stacklevel=2)
+        for message in dict.fromkeys(reading.missing):
+            warnings.warn(f"{os.fspath(file)}: {message}", MissingValueWarning, stacklevel=2)
     return Channels(
         hop1=hops[0].gains,
         hop2=None if single_hop else hops[1].gains,
         labels=tuple(hop.labels for hop in hops),
         origins=tuple(hop.origin for hop in hops),
-        columns={name: column for one in readings for name, column in one.columns.items()},
+        columns={name: column for _, one in readings for name, column in one.columns.items()},
         direct=first.direct.gains if first.direct else None,
         direct_origin=first.direct.origin if first.direct else None,
         unused_direct=None if single_hop else first.unused_direct,
@@ -171,62 +194,45 @@ def read_channels(
     )
 
 
-def _codes(null: float | Iterable[float] | None) -> list[float]:
+def row_conditions(where: Where | None) -> dict[str, list[str]]:
+    """For each column that ``where`` names, the values of which a row must hold one."""
+    if isinstance(where, Mapping):
+        pairs = [(str(name), str(one)) for name in where for one in np.ravel(np.array(where[name]))]
+    else:
+        texts = where if isinstance(where, Iterable) and not isinstance(where, str) else [where]
+        pairs = [_condition(text) for text in texts if text is not None]
+    conditions: dict[str, list[str]] = {}
+    for column, value in pairs:
+        conditions.setdefault(column, []).append(value)
+    return conditions
+
+
+def header_flag(header: object) -> bool | None:
+    """``header`` as a truth value, or ``None`` if it is left open."""
+    if header is None:
+        return None
+    if header not in (True, False, "yes", "no"):
+        raise InputError(f"header must be yes or no, but it is {header!r:.40}")
+    return header in (True, "yes")
+
+
+def _condition(text: object) -> tuple[str, str]:
+    column, sign, value = str(text).partition("=")
+    if not (sign and column.strip()):
+        raise InputError(f"--where must be COLUMN=VALUE, as in user=0, but it is {text!r:.60}")
+    return column.strip(), value.removeprefix("=")
+
+
+def _axis(axis: object) -> int | None:
+    if axis is None:
+        return None
+    if isinstance(axis, bool) or not isinstance(axis, int | np.integer):
+        raise InputError(f"complex_axis must be a whole number, but it is {axis!r:.40}")
+    return int(axis)
+
+
+def _codes(null: float | Iterable[float] | None) -> tuple[float, ...]:
     if null is None:
-        return []
+        return ()
     codes = null if isinstance(null, Iterable) else [null]
-    return [checks.real_number("null", code) for code in codes]
-
-
-def _read_file(
-    path: PathLike,
-    asked: dict[int, str | None],
-    direct: str | None,
-    columns: Mapping[str, int],
-    decimal: DecimalMark | None,
-    settings: Settings,
-) -> _Reading:
-    if not isinstance(path, str | os.PathLike):
-        raise InputError(f"path must be a file's name, but it is {path!r:.60}")
-    with access.naming(path):
-        found = read_series(path, decimal, settings.unit == "db", one_hop=len(asked) == 1)
-        wanted = (name for name, hop in columns.items() if hop in asked)
-        further = {name: by_name.lookup(found, name, "the column") for name in wanted}
-        noise = bypass = None
-        if isinstance(settings.noise, str):
-            noise = by_name.lookup(found, settings.noise, "--noise")
-            noise = by_name.vector(noise, found, "--noise")
-        if direct is not None:
-            bypass = by_name.vector(hop_choice.named(found, direct, "--direct"), found, "--direct")
-        taken = [one for one in (*further.values(), noise, bypass) if one is not None]
-        choice = hop_choice.choose_hops(found, asked, taken)
-        if bypass and settings.fft is None:
-            _require_same_width(bypass, choice.hops[0])
-
-        unscaled = [conversion.to_hop(series, noise, settings) for series in choice.hops]
-        hops = [conversion.scaled_like(hop, hop, settings.mean_snr_db) for hop in unscaled]
-        side = None
-        if bypass:
-            side = conversion.to_hop(bypass, noise, settings)
-            side = conversion.scaled_like(side, unscaled[0], settings.mean_snr_db)
-        masks = {name: conversion.powers(series) for name, series in further.items()}
-
-    name = os.fspath(path)
-    doubted = choice.guesses + doubts.doubts(hops, side, noise, found, path, settings)
-    missing = [message for hop in (*hops, side) if hop for message in hop.missing]
-    remarks: dict[str, type[Warning]] = {
-        f"{name}: {text}": DoubtfulInputWarning for text in doubted
-    }
-    remarks |= {f"{name}: {text}": MissingValueWarning for text in missing}
-    unused = (one for one in found if one.role == Role.DIRECT and one not in choice.hops)
-    unused_direct = None if bypass else next((one.title for one in unused), None)
-    noise_origin = f"{noise.title} ({'dB' if noise.unit == 'db' else 'linear'})" if noise else None
-    return _Reading(hops, side, unused_direct, noise_origin, masks, remarks)
-
-
-def _require_same_width(direct: Series, hop1: Series) -> None:
-    if len(direct.values) != len(hop1.values):
-        raise InputError(
-            f"--direct must have a gain for each of hop 1's {len(hop1.values)} subcarriers, "
-            f"but {direct.title!r} has {len(direct.values)}; choose other values or a slice"
-        )
+    return tuple(checks.real_number("null", code) for code in codes)

@@ -1,5 +1,7 @@
 """Mode tables from files."""
 
+import os
+import warnings
 from typing import Any
 
 import numpy as np
@@ -8,10 +10,11 @@ from numpy.typing import NDArray
 from pairload.files import access
 from pairload.files.access import PathLike
 from pairload.files.cells import DecimalMark
-from pairload.files.formats import read_series
+from pairload.files.contents import read_series
 from pairload.files.meaning.by_name import lookup, lookup_optional
 from pairload.files.meaning.series import Series
-from pairload.model.errors import InputError
+from pairload.files.tables.splitting import Layout
+from pairload.model.errors import DoubtfulInputWarning, InputError
 from pairload.model.modes import Modes
 
 _COLUMN = "a mode table's column"
@@ -33,8 +36,10 @@ def read_modes(path: PathLike, *, decimal: DecimalMark | None = None) -> Modes:
     Modes
     """
     with access.naming(path):
-        found = read_series(path, decimal)
+        found = read_series(path, Layout(mark=decimal))
         bits, snr_db = (_real(lookup(found, name, _COLUMN)) for name in ("bits", "snr_db"))
+        for caveat in dict.fromkeys(bits.caveats + snr_db.caveats):
+            warnings.warn(f"{os.fspath(path)}: {caveat}", DoubtfulInputWarning, stacklevel=2)
         bits.forbid(bits.values <= 0, "be positive")
         return Modes(bits.values, snr_db.values, mcs_index=_mcs_index(found))
 

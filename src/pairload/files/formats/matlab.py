@@ -1,42 +1,69 @@
 """MATLAB's files up to version 7. Those of version 7.3 are HDF5."""
 
 import io
+import re
 import struct
 import zlib
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
-from pairload.files import access
-from pairload.files.formats.variables import Opaque, Variables, dense
-from pairload.model.limits import MAX_FILE_BYTES
+from pairload.files.formats.variables import Opaque, Variables, dense, require_room
 
-_MAT_HEADER, _MAT_COMPRESSED = 128, 15
+_HEADER_BYTES = 128
+_COMPRESSED = 15  # an element's type
+_LOGICAL = 0x200  # among an array's flags
 
 
-def recognises(data: bytes, suffix: str) -> bool:
-    """Version 4 has no signature, but starts with a small number where text could not."""
-    is_version_4 = suffix == ".mat" and b"\0\0" in (data[:2], data[2:4])
-    return is_version_4 or data[124:128] in (b"\0\1IM", b"\1\0MI")
+def recognises(data: bytes) -> bool:
+    """Version 5 has a signature. Version 4 starts with five small numbers and a name."""
+    if _is_version_5(data):
+        return True
+    for order in "<>" if len(data) > 20 else "":
+        kind, _, _, is_complex, name_length = struct.unpack_from(f"{order}5I", data)
+        is_known = re.fullmatch("[0-4]0[0-5][0-2]", f"{kind:04}") and is_complex < 2
+        if is_known and re.fullmatch(rb"[A-Za-z_][ -~]*\0", data[20 : 20 + name_length]):
+            return True
+    return False
 
 
 def read(data: bytes) -> Variables:
     """The variables, with their axes as MATLAB shows them."""
+    if not _is_version_5(data):
+        yield from _load(data)
+        return
+    for element, is_logical in _elements(data):
+        try:
+            yield from _load(data[:_HEADER_BYTES] + element)
+        except ValueError:
+            if not is_logical:  # SciPy cannot read Octave's sparse ones, which hold no gains
+                raise
+
+
+def _is_version_5(data: bytes) -> bool:
+    return data[124:128] in (b"\0\1IM", b"\1\0MI")
+
+
+def _load(data: bytes) -> Variables:
+    """SciPy tells logical arrays from numbers only in a mode that drops imaginary parts."""
     from scipy.io import loadmat
 
-    _require_inflatable(data)
+    typed = loadmat(io.BytesIO(data), mat_dtype=True)
     for name, value in loadmat(io.BytesIO(data)).items():
         if not name.startswith("__"):
-            plain = _plain(value)
+            plain = _plain(value, typed[name])
             is_misnamed = name == "None" and isinstance(plain, Opaque)  # as SciPy calls an object
             yield (_texts(value)[0] if is_misnamed else name), plain
 
 
-def _plain(value: Any) -> Any:
-    """The value with sparse matrices filled in and objects marked, at any depth."""
+def _plain(value: Any, typed: Any) -> Any:
+    """The value with sparse matrices filled in, and objects and logical arrays marked."""
     from scipy import sparse
     from scipy.io import matlab
 
+    if value is None:
+        return None
     if sparse.issparse(value):
         entries = value.tocoo()
         return dense(value.shape, entries.row, entries.col, entries.data)
@@ -44,10 +71,12 @@ def _plain(value: Any) -> Any:
         return Opaque.matlab(_texts(value)[-1])
     if isinstance(value, matlab.MatlabObject | matlab.MatlabFunction):
         return Opaque.matlab(getattr(value, "classname", None) or "function_handle")
-    if isinstance(value, np.ndarray) and value.dtype.hasobject:
-        for part in [value[field] for field in value.dtype.names or ()] or [value]:
-            for at in np.ndindex(part.shape):
-                part[at] = _plain(part[at])
+    if typed.dtype.kind == "b":
+        return typed
+    if value.dtype.hasobject:
+        for field in value.dtype.names or [...]:
+            for at in np.ndindex(value.shape):
+                value[field][at] = _plain(value[field][at], typed[field][at])
     return value
 
 
@@ -57,14 +86,26 @@ def _texts(opaque: Any) -> list[str]:
     return [text.decode(errors="replace") if isinstance(text, bytes) else text for text in texts]
 
 
-def _require_inflatable(data: bytes) -> None:
-    """Count what a version 5 file unpacks to, without keeping it."""
-    layout, at, size = "<II" if data[126:128] == b"IM" else ">II", _MAT_HEADER, 0
-    while data[126:128] in (b"IM", b"MI") and at + 8 <= len(data):
-        kind, length = struct.unpack_from(layout, data, at)
-        packed, inflater = data[at + 8 : at + 8 + length], zlib.decompressobj()
-        while kind == _MAT_COMPRESSED and packed and not inflater.eof:
-            size += len(inflater.decompress(packed, 2**24))
-            access.require_size(size, MAX_FILE_BYTES, "its unpacked size")
-            packed = inflater.unconsumed_tail
+def _elements(data: bytes) -> Iterator[tuple[bytes, bool]]:
+    """Each variable's bytes, once it is known that they unpack within the limit.
+
+    The flag says whether it is a logical array.
+    """
+    order = "<" if data[126:128] == b"IM" else ">"
+    at = _HEADER_BYTES
+    size = 0
+    while at < len(data):
+        kind, length = struct.unpack_from(f"{order}II", data, at)
+        element = data[at : at + 8 + length]
+        start = element
+        if kind == _COMPRESSED:
+            start = zlib.decompressobj().decompress(element[8:], 24)
+            inflater = zlib.decompressobj()
+            packed = element[8:]
+            while packed and not inflater.eof:
+                size += len(inflater.decompress(packed, 2**24))
+                require_room(size)
+                packed = inflater.unconsumed_tail
+        (flags,) = struct.unpack_from(f"{order}I", start, 16)
+        yield element, bool(flags & _LOGICAL) and len(element) == 8 + length
         at += 8 + length

@@ -33,9 +33,17 @@ def read(content: str) -> Variables:
         yield _variable(block, blocks)
 
 
+def expand_range(base: float, limit: float, step: float) -> NDArray[Any]:
+    """The values of ``base:step:limit``. With a step of 0, Octave stores their count as limit."""
+    count = int(np.floor((limit - base) / step + 1e-9)) + 1 if step else int(limit)
+    require_room(8 * count)
+    return base + step * np.arange(count)
+
+
 def _variable(block: str, rest: Iterator[str]) -> tuple[str, Any]:
     name, _, block = block.partition("\n")
-    name, keywords = name.strip(), dict(_KEYWORD.findall(block))
+    name = name.strip()
+    keywords = dict(_KEYWORD.findall(block))
     if "type" not in keywords:
         raise InputError(f"{name!r:.60} has no type, so the file was cut short; save it again")
     kind = keywords["type"].removeprefix("global ")
@@ -48,11 +56,9 @@ def _variable(block: str, rest: Iterator[str]) -> tuple[str, Any]:
 
     if "string" in kind:
         return name, np.array(data)
-    if "bool" in kind:
-        return name, None
     if "struct" in kind:
         return name, dict(following(int(keywords["length"])))
-    if not re.search("matrix|scalar|range|cell", kind):
+    if not re.search("matrix|scalar|range|cell|bool", kind):
         following(int(keywords.get("length", 0)))
         return name, Opaque(f"an Octave {kind}", "save its numbers as plain arrays")
 
@@ -60,25 +66,25 @@ def _variable(block: str, rest: Iterator[str]) -> tuple[str, Any]:
     # Arrays with "ndims" list their shape and then run down the columns; others go row by row.
     axes = int(keywords.get("ndims", 0))
     sizes = numbers[:axes].real if axes else [keywords.get(key, 1) for key in ("rows", "columns")]
-    shape, numbers = tuple(map(int, sizes)), numbers[axes:]
+    shape = tuple(map(int, sizes))
+    numbers = numbers[axes:]
     if kind == "cell":
         items = [value for _, value in following(math.prod(shape))]
         return name, cell_array(items).reshape(shape, order="F")
     if "range" in kind:
-        base, limit, step = numbers[:3]
-        count = int(np.floor((limit - base) / step + 1e-9)) + 1 if step else int(limit)
-        require_room(8 * count)
-        return name, base + step * np.arange(count)
+        return name, expand_range(*numbers[:3])
     if "sparse" in kind:
         _require_count(name, len(numbers), 3 * int(keywords["nnz"]))
         rows, columns = (numbers[at::3].real.astype(np.int64) - 1 for at in (0, 1))
-        return name, dense(shape, rows, columns, numbers[2::3])
+        entries = numbers[2::3] != 0 if "bool" in kind else numbers[2::3]
+        return name, dense(shape, rows, columns, entries)
     if "diagonal" in kind:
         return name, dense(shape, np.arange(len(numbers)), np.arange(len(numbers)), numbers)
     if "permutation" in kind:
         return name, None
     _require_count(name, len(numbers), math.prod(shape))
-    return name, numbers.reshape(shape, order="F" if axes else "C")
+    array = numbers.reshape(shape, order="F" if axes else "C")
+    return name, array != 0 if "bool" in kind else array
 
 
 def _numbers(data: str) -> NDArray[Any]:

@@ -1,11 +1,10 @@
 """Touchstone files of versions 1 and 2, as S-parameters.
 
-scikit-rf reads the numbers, but only from a file that is first checked and restated in plain
-version 2. Left to itself it scales version 1's Y, H and G wrongly, garbles a triangular two-port,
-reorders mixed-mode ports, and takes whatever follows a step back in frequency for noise data.
+scikit-rf is not used. It scales version 1's Y, H and G wrongly, loses a series element in H or G,
+garbles a triangular two-port, reorders mixed-mode ports, and takes whatever follows a step back in
+frequency for noise data.
 """
 
-import io
 import math
 import re
 from dataclasses import replace
@@ -15,7 +14,6 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from pairload.files import access
 from pairload.files.meaning.series import Role, Series
 from pairload.model.errors import InputError
 
@@ -26,6 +24,9 @@ _SIGNATURE = re.compile(
 )
 #: The words that an option line may have in any order. The first of each kind is its default.
 _OPTIONS = (("ghz", "hz", "khz", "mhz"), ("s", "y", "z", "h", "g"), ("ma", "db", "ri"))
+_HERTZ = {"hz": 1.0, "khz": 1e3, "mhz": 1e6, "ghz": 1e9}
+#: Whether each port is driven by its current (1) or by its voltage (-1).
+_DRIVES = {"z": [1], "y": [-1], "h": [1, -1], "g": [-1, 1]}
 _NOISE_NUMBERS = 5  # on a line of noise data
 _TWO_PORT_NUMBERS = 9  # for each frequency
 #: The ways to number a differential pair's four ports, as (+, -) at one end and then the other.
@@ -52,10 +53,7 @@ def read(content: str, suffix: str) -> list[Series]:
             f"it should have {ports} ports, but each line holds one parameter; "
             "export all of them, or save the trace as CSV"
         )
-    file = io.StringIO(_restated(parts, ports))
-    file.name = "sweep.ts"
-    sweep = access.extra("skrf.io.touchstone", "formats").Touchstone(file)  # Network may unpickle
-    frequencies, parameters = sweep.get_sparameter_arrays()
+    frequencies, parameters = _network(parts, ports)
     if order := parts.keywords.get("mixed-mode order"):
         found = _mixed_mode(parameters, order.upper().split())
     else:
@@ -66,13 +64,15 @@ def read(content: str, suffix: str) -> list[Series]:
 def _parts(content: str) -> _Parts:
     options: list[list[str]] = []
     keywords: dict[str, str] = {}
-    lines, section = [], "network data"
+    lines = []
+    section = "network data"
     for line in content.splitlines():
         line = line.partition("!")[0].strip().lower()
         if keyword := re.fullmatch(r"\[(.+?)\](.*)", line):
             name = " ".join(keyword[1].replace("_", " ").split())
             if section != "begin information" or name == "end information":
-                section, keywords[name] = name, keyword[2].strip()
+                section = name
+                keywords[name] = keyword[2].strip()
         elif line.startswith("#"):
             options.append(line[1:].split())
         elif line and section in ("reference", "mixed-mode order") and _goes_on(keywords, section):
@@ -99,32 +99,61 @@ def _ports(parts: _Parts, suffix: str) -> int:
     return max(math.isqrt(sum(counts[:end]) // 2), 1)
 
 
-def _restated(parts: _Parts, ports: int) -> str:
-    keywords, is_version_1 = parts.keywords, not parts.keywords.get("version", "").startswith("2")
+def _network(parts: _Parts, ports: int) -> tuple[NDArray[Any], NDArray[Any]]:
+    """The frequencies in hertz, and the S-parameters as ``[frequency, to, from]``."""
+    keywords = parts.keywords
+    is_version_1 = not keywords.get("version", "").startswith("2")
     lines = _without_noise(parts.lines) if is_version_1 and ports == 2 else parts.lines
     shape = keywords.get("matrix format", "full")
     if shape not in ("full", "lower", "upper"):
         raise InputError(f"[Matrix Format] must be Full, Lower or Upper, but it is {shape!r:.40}")
     each = 1 + (2 * ports**2 if shape == "full" else ports * (ports + 1))
-    records = _records(lines, each, keywords.get("number of frequencies"))
-    if shape != "full":
-        records = [_mirrored(record, ports, shape) for record in records]
+    records = np.array(_records(lines, each, keywords.get("number of frequencies")), np.float64)
 
     unit, kind, form, resistance = _options(parts.options)
-    if kind != "s" and "mixed-mode order" in keywords:
-        raise InputError(f"mixed-mode {kind.upper()}-parameters are not read; export S-parameters")
-    # Version 1 holds parameters that are already normalised, as if to one ohm.
-    is_normalised = is_version_1 or kind == "s"
-    is_by_column = "12_21" not in keywords.get("two-port data order", "")
-    header = [
-        "[Version] 2.0",
-        f"# {unit} {kind} {form} R {1 if is_normalised else resistance}",
-        f"[Number of Ports] {ports}",
-        f"[Two-Port Data Order] {'21_12' if is_by_column else '12_21'}",
-    ]
-    if "reference" in keywords and not is_normalised:
-        header.append(f"[Reference] {keywords['reference']}")
-    return "\n".join([*header, "[Network Data]", *map(" ".join, records), "[End]"])
+    matrices = _matrices(_complex(records[:, 1::2], records[:, 2::2], form), ports, shape)
+    if ports == 2 and "12_21" not in keywords.get("two-port data order", ""):
+        matrices = matrices.transpose(0, 2, 1)
+    if kind != "s":
+        if "mixed-mode order" in keywords:
+            raise InputError(f"mixed-mode {kind.upper()}-parameters are not read; export S instead")
+        if len(_DRIVES[kind]) not in (1, ports):
+            raise InputError(f"{kind.upper()}-parameters need 2 ports, but it has {ports}")
+        # Version 1 holds parameters that are already normalised, as if to one ohm.
+        ohms = "1" if is_version_1 else keywords.get("reference", resistance)
+        matrices = _scattering(matrices, _DRIVES[kind], np.array(ohms.split(), np.float64))
+    return records[:, 0] * _HERTZ[unit], matrices
+
+
+def _complex(first: NDArray[Any], second: NDArray[Any], form: str) -> NDArray[Any]:
+    """From real and imaginary parts, or from a magnitude and an angle in degrees."""
+    if form == "ri":
+        return np.asarray(first + 1j * second)
+    magnitude = 10 ** (first / 20) if form == "db" else first
+    return np.asarray(magnitude * np.exp(1j * np.radians(second)))
+
+
+def _matrices(entries: NDArray[Any], ports: int, shape: str) -> NDArray[Any]:
+    """A full matrix for each frequency. Half of one stands for a symmetric matrix."""
+    if shape == "full":
+        return entries.reshape(-1, ports, ports)
+    rows, columns = np.tril_indices(ports) if shape == "lower" else np.triu_indices(ports)
+    matrices = np.empty((len(entries), ports, ports), np.complex128)
+    matrices[:, rows, columns] = matrices[:, columns, rows] = entries
+    return matrices
+
+
+def _scattering(matrices: NDArray[Any], drives: list[int], ohms: NDArray[Any]) -> NDArray[Any]:
+    """S = D (P + I)⁻¹ (P − I), for normalised Z, Y, H or G parameters P and D = diag(drives).
+
+    No step goes through Z or Y, which a series or a shunt element does not have.
+    """
+    identity = np.eye(matrices.shape[1])
+    signs = np.resize(drives, len(identity))
+    scales = ohms ** (-signs / 2)
+    normalised = matrices * np.outer(scales, scales)
+    waves = np.linalg.solve(normalised + identity, normalised - identity)
+    return np.asarray(signs[:, None] * waves)
 
 
 def _options(words: list[str]) -> tuple[str, str, str, str]:
@@ -174,14 +203,6 @@ def _records(lines: list[list[str]], each: int, stated: str | None) -> list[list
             "the file was cut short or edited, so export it again or correct that line"
         )
     return records
-
-
-def _mirrored(record: list[str], ports: int, half: str) -> list[str]:
-    """The full record of a symmetric matrix, from that of its lower or upper half."""
-    rows, columns = np.tril_indices(ports) if half == "lower" else np.triu_indices(ports)
-    matrix = np.empty((ports, ports, 2), object)
-    matrix[rows, columns] = matrix[columns, rows] = np.array(record[1:], object).reshape(-1, 2)
-    return [record[0], *matrix.ravel()]
 
 
 def _parameter(name: str, values: NDArray[Any], ports: int, derivation: str = "") -> Series:
@@ -237,11 +258,13 @@ def _differential(parameters: NDArray[Any]) -> list[Series]:
 
     best, second, _ = sorted(_PAIRINGS, key=through, reverse=True)
     full = [response("SDD21:{}{}-{}{}".format(*pairing), pairing) for pairing in _PAIRINGS]
-    forward, backward = response("SDD21", best), response("SDD12", best[2:] + best[:2])
+    forward = response("SDD21", best)
+    backward = response("SDD12", best[2:] + best[:2])
     if through(best) < 4 * through(second):
         names = ", ".join(one.name for one in full)
         guess = (
             f"SDD21 was taken from {forward.derivation}, but that is a guess; name one of {names}"
         )
-        forward, backward = replace(forward, guess=guess), replace(backward, guess=guess)
+        forward = replace(forward, caveats=(guess,))
+        backward = replace(backward, caveats=(guess,))
     return [forward, replace(backward, role=Role.REVERSE), *full]

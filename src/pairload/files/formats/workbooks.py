@@ -1,34 +1,46 @@
 """Workbooks, with a table on each sheet."""
 
 import io
+import re
+import zipfile
 from dataclasses import replace
 from typing import Any
 
 from pairload.files import access, cells
-from pairload.files.cells import DecimalMark
-from pairload.files.meaning import roles
 from pairload.files.meaning.series import Series
 from pairload.files.tables import parsing
-from pairload.files.tables.splitting import Row
+from pairload.files.tables.splitting import Layout, Row
 from pairload.model.errors import InputError
+from pairload.model.limits import MAX_TEXT_BYTES
 
 _MOST_CELLS = 5_000_000
 
 
-def read(data: bytes, mark: DecimalMark | None, in_decibels: bool) -> list[Series]:
+def recognises(data: bytes) -> bool:
+    """A zip archive, with the list of sheets among its members' names."""
+    return data.startswith(b"PK\x03\x04") and bool(re.search(rb"xl/(workbook|sharedStr)", data))
+
+
+def read(data: bytes, layout: Layout) -> list[Series]:
     """Every sheet's series. With several tables, each series carries its sheet's title."""
-    sheets, errors = {}, []
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        access.require_unpacked_size(archive, MAX_TEXT_BYTES)
+    tables = {}
+    failures = []
     for title, rows in _sheets(data).items():
         try:
-            sheets[title] = parsing.table_series(rows, "", mark, in_decibels)
+            tables[title] = parsing.table_series(rows, "", layout)
         except InputError as error:
-            errors.append((sum(any(row.cells) for row in rows), title, f"sheet {title!r}: {error}"))
-    if not sheets:
-        raise InputError(max(errors)[2])
-    found = []
-    for title, own in sheets.items():
-        found += roles.described([replace(one, sheet=title * (len(sheets) > 1)) for one in own])
-    unread = (Series.unread(f"{title}!", fault) for rows, title, fault in errors if rows)
+            filled_rows = sum(any(row.cells) for row in rows)
+            failures.append((filled_rows, title, f"sheet {title!r}: {error}"))
+    if not tables:
+        raise InputError(max(failures)[2])
+    found = [
+        replace(one, sheet=title if len(tables) > 1 else "")
+        for title, columns in tables.items()
+        for one in columns
+    ]
+    unread = (Series.unread(f"{title}!", fault) for rows, title, fault in failures if rows)
     return found + [replace(one, is_offered=False) for one in unread]
 
 
@@ -58,7 +70,8 @@ def _load(
     unsure = []
     for sheet in load(io.BytesIO(data), read_only=True, data_only=data_only).worksheets:
         sheet.reset_dimensions()  # some writers state them wrongly
-        rows, count = sheets.setdefault(sheet.title, []), 0
+        rows = sheets.setdefault(sheet.title, [])
+        count = 0
         for row in sheet.rows:
             count += len(row) + 1
             if count > _MOST_CELLS:

@@ -10,11 +10,13 @@ from numpy.typing import ArrayLike, NDArray
 
 from pairload.files.cells import tidy
 from pairload.files.meaning import roles
-from pairload.files.meaning.series import Role, Series
+from pairload.files.meaning.series import Packing, Role, Series
 from pairload.model import limits
 from pairload.model.arrays import Bools, Floats
 from pairload.model.errors import InputError
 from pairload.model.responses import Unit, gains
+
+DEFAULT_MAX_SNR_DB = 100.0
 
 _RANGE = re.compile(r"(-?\d{1,15})(?:\s*-\s*(-?\d{1,15}))?")
 #: The largest value in each unit. Its reciprocal stands in for zero.
@@ -25,23 +27,34 @@ _MOST = {"db": 1500.0, "linear": 1e150, "amplitude": 1e75}
 class Settings:
     """The checked arguments of ``read_channels`` that apply to every hop."""
 
-    unit: Unit | None
-    scale: float
-    offset: float
-    nulls: list[float]
-    fft: int | None
-    excluded: list[tuple[int, int]]
-    noise: ArrayLike | str | None
-    mean_snr_db: float | None
-    max_snr_db: float
+    unit: Unit | None = None
+    #: Each replaces what the file states, unless it is ``None``.
+    scale: float | None = None
+    offset: float | None = None
+    nulls: tuple[float, ...] = ()
+    fft: int | None = None
+    excluded: tuple[tuple[int, int], ...] = ()
+    noise: ArrayLike | str | None = None
+    mean_snr_db: float | None = None
+    max_snr_db: float = DEFAULT_MAX_SNR_DB
 
     def __post_init__(self) -> None:
-        if not 0 < abs(self.scale) < np.inf:
+        if self.scale is not None and not 0 < abs(self.scale) < np.inf:
             raise InputError(f"scale must be finite and not 0, but it is {self.scale:g}")
-        if np.isinf(self.offset):
+        if self.offset is not None and np.isinf(self.offset):
             raise InputError(f"offset must be finite, but it is {self.offset:g}")
         number = None if isinstance(self.noise, str) else self.noise
         gains([1j], noise=number, mean_snr_db=self.mean_snr_db)  # so that no file is blamed
+
+    def packing_of(self, series: Series) -> Packing:
+        """How to decode a series: as the user says, and for the rest as its file does."""
+        own = series.packing or Packing(series.values)
+        return Packing(
+            own.stored,
+            own.scale if self.scale is None else self.scale,
+            own.offset if self.offset is None else self.offset,
+            own.null_codes + self.nulls,
+        )
 
     @property
     def sets_level(self) -> bool:
@@ -62,11 +75,13 @@ class Hop:
     is_signed: bool
     #: Warnings of empty cells.
     missing: list[str]
+    #: What the file's own attributes did to the values.
+    decoding: str
 
     @property
     def origin(self) -> str:
         """Which values were taken, and in what unit."""
-        notes = ("dB" if self.unit == "db" else self.unit, self.series.derivation)
+        notes = ("dB" if self.unit == "db" else self.unit, self.series.derivation, self.decoding)
         return f"{self.series.title} ({', '.join(filter(None, notes))})"
 
 
@@ -80,7 +95,7 @@ def to_hop(series: Series, noise: Series | None, settings: Settings) -> Hop:
     excluded = _excluded(settings.excluded, series, labels)
     is_junk = excluded if settings.fft is None else np.zeros(len(series.values), np.bool_)
     values = _decoded(series, unit, is_junk, settings)
-    missing = _missing(series, np.isnan(series.values) & ~is_junk)
+    missing = _missing(series, np.isnan(settings.packing_of(series).stored) & ~is_junk)
     if series.blank_row and series.labels is None:
         missing.append(
             f"row {series.blank_row} is empty and was skipped; "
@@ -91,9 +106,13 @@ def to_hop(series: Series, noise: Series | None, settings: Settings) -> Hop:
     level = settings.noise
     if noise is not None:
         level, unknown = _noise_powers(noise, series, power > 0)
-        power, missing = np.where(unknown, 0.0, power), missing + _missing(noise, unknown)
+        power = np.where(unknown, 0.0, power)
+        missing += _missing(noise, unknown)
     over_noise = gains(power, noise=level, unit="linear")
-    return Hop(series, unit, labels, power, over_noise, bool((values.real < 0).any()), missing)
+    is_signed = bool((values.real < 0).any())
+    return Hop(
+        series, unit, labels, power, over_noise, is_signed, missing, _decoding(series, settings)
+    )
 
 
 def scaled_like(hop: Hop, reference: Hop, mean_snr_db: float | None) -> Hop:
@@ -117,7 +136,7 @@ def powers(series: Series) -> Floats:
     return _linear(series)
 
 
-def ranges(exclude: str | Iterable[int] | None) -> list[tuple[int, int]]:
+def ranges(exclude: str | Iterable[int] | None) -> tuple[tuple[int, int], ...]:
     """The first and last subcarrier of each part of a list such as ``0-5,128``."""
     if isinstance(exclude, Iterable) and not isinstance(exclude, str):
         exclude = ",".join(map(str, exclude))
@@ -130,12 +149,13 @@ def ranges(exclude: str | Iterable[int] | None) -> list[tuple[int, int]]:
                 f"but it has {part!r:.40}"
             )
         found.append((int(match[1]), int(match[2] or match[1])))
-    return found
+    return tuple(found)
 
 
 def _unit(series: Series, settings: Settings) -> Unit:
-    stated, given = series.unit, settings.unit
-    if series.role == Role.LOSS and settings.scale > 0:
+    stated = series.unit
+    given = settings.unit
+    if series.role == Role.LOSS and (settings.scale or 1) > 0:
         raise InputError(
             f"{series.title!r} is a loss; give --scale=-1 if it is in dB, "
             "or turn it into a gain and rename it"
@@ -168,17 +188,15 @@ def _labels(series: Series) -> NDArray[Any]:
     index = series.labels
     if index is None:
         return np.arange(len(series.values))
-    if index.words:
+    if index.is_text:
         return np.array(index.words)
     index.forbid(~np.isfinite(index.values), "be a number", "; if the row is a footer, delete it")
     values = np.asarray(index.values.real, dtype=np.float64)
-    if 1 < len(set(values)) <= len(values) / 2 and not index.name.lower().startswith("time"):
-        raise InputError(f"{index.title!r} repeats its values, but a hop has each subcarrier once")
     is_whole = (values == np.rint(values)).all() and np.abs(values).max() < 2**53
     return values.astype(np.int64) if is_whole else values
 
 
-def _excluded(ranges: list[tuple[int, int]], series: Series, labels: NDArray[Any]) -> Bools:
+def _excluded(ranges: Iterable[tuple[int, int]], series: Series, labels: NDArray[Any]) -> Bools:
     """Subcarrier numbers are the file's own. Frequencies are not numbers, so rows count from 0."""
     is_numbered = labels.dtype.kind == "i" and (
         len(labels) < 2 or np.median(np.abs(np.diff(labels))) < 5
@@ -199,21 +217,26 @@ def _excluded(ranges: list[tuple[int, int]], series: Series, labels: NDArray[Any
 
 def _decoded(series: Series, unit: Unit, is_junk: Bools, settings: Settings) -> NDArray[Any]:
     """The values in their unit, with NaN for every null, once the rest are known to be usable."""
-    raw = series.values
-    is_null = is_junk | np.isnan(raw) | (raw == -np.inf)
-    with np.errstate(over="ignore", invalid="ignore"):
-        for code in settings.nulls:  # one at a time, so that each is rounded as the file's are
-            is_null |= raw == code
-        values = raw.astype(np.complex128 if series.is_complex else np.float64)
-        if (settings.scale, settings.offset) != (1, 0):
-            values = values * settings.scale + settings.offset
-    decoded, live = replace(series, values=values), ~is_null & (values != -np.inf)
+    values = settings.packing_of(series).unpacked()
+    decoded = replace(series, values=values)
+    live = ~(is_junk | np.isnan(values) | (values == -np.inf))
     decoded.forbid(live & ~np.isfinite(values), "be finite")
     if unit == "linear":
         decoded.forbid(live & (values < 0), "not be negative", "; are these decibels?")
-    level, most = values if unit == "db" else np.abs(values), _MOST[unit]
+    level = values if unit == "db" else np.abs(values)
+    most = _MOST[unit]
     decoded.forbid(live & (level > most), f"be at most {most:g}", "; --null marks a code for null")
     return np.where(live & (level > (-most if unit == "db" else 1 / most)), values, np.nan)
+
+
+def _decoding(series: Series, settings: Settings) -> str:
+    own = series.packing or Packing(series.values)
+    steps = []
+    if settings.scale is None and own.scale != 1:
+        steps.append(f"scale_factor {own.scale:g}")
+    if settings.offset is None and own.offset != 0:
+        steps.append(f"add_offset {own.offset:g}")
+    return " and ".join(steps)
 
 
 def _spectrum(series: Series, values: NDArray[Any], size: int) -> NDArray[Any]:
@@ -221,7 +244,7 @@ def _spectrum(series: Series, values: NDArray[Any], size: int) -> NDArray[Any]:
     length = len(np.trim_zeros(taps, "b"))
     if length > size:
         raise InputError(f"--fft must be at least the {length} taps of {series.title}, not {size}")
-    if series.labels is not None and not series.labels.words:
+    if series.labels is not None and not series.labels.is_text:
         steps = np.diff(_labels(series))
         if not (np.allclose(steps, steps[:1], rtol=0.05, atol=0) and (steps > 0).all()):
             raise InputError(
@@ -255,5 +278,6 @@ def _linear(series: Series) -> Floats:
 
 def _missing(series: Series, is_missing: Bools) -> list[str]:
     count = np.count_nonzero(is_missing)
-    cells, first = "cell is" if count == 1 else "cells are", series.place(int(is_missing.argmax()))
+    cells = "cell is" if count == 1 else "cells are"
+    first = series.place(int(is_missing.argmax()))
     return [f"{count} empty or NaN {cells} taken as null, the first at {first}"] if count else []

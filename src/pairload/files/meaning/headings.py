@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 from itertools import zip_longest
 
 from pairload.model.responses import Unit
@@ -20,14 +21,15 @@ _HOP = {
 }
 
 
-def words(name: str) -> list[str]:
+@lru_cache(maxsize=4096)
+def words(name: str) -> tuple[str, ...]:
     """The lower-case words and numbers of a name: ``Hop1(dB)`` has hop, 1 and db."""
     text = unicodedata.normalize("NFKC", name).replace("_", " ")
     text = re.sub(
         r"dB(m|W|FS|[uμ]V)\b|dB|(?<=SNR|snr)db", lambda unit: f" {unit[0].lower()} ", text
     )
     text = re.sub(r"(?<=[a-z])(?=[A-Z][a-z]{2})", " ", text)
-    return re.findall(r"[^\W\d_]+|\d+", text.lower())
+    return tuple(re.findall(r"[^\W\d_]+|\d+", text.lower()))
 
 
 def phrase(name: str) -> str:
@@ -43,6 +45,11 @@ def last_part(name: str) -> str:
 def key(name: str) -> str:
     """What two spellings of one name share."""
     return "".join(words(name))
+
+
+def stem(name: str) -> str:
+    """What names share that differ only in their numbers, as ``sc0`` and ``sc1`` do."""
+    return re.sub(r"\d", "", key(name))
 
 
 def bare_key(name: str) -> str:

@@ -1,4 +1,4 @@
-"""Which way a matrix with no headings runs: a column for each hop, or a row for each."""
+"""The rows and columns of a matrix, and which of the two may be hops."""
 
 from dataclasses import replace
 from typing import Any
@@ -6,64 +6,34 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from pairload.files import cells
 from pairload.files.meaning.patterns import counts_up
 from pairload.files.meaning.series import Series
 
-_FEW = 4  # lines: two hops, and perhaps numbers and frequencies
+FEW = 4  # lines: two hops, and perhaps numbers and frequencies
 
 
-def with_rows(columns: list[Series], places: list[str]) -> list[Series]:
-    """A text table's columns, and its rows if they are few, with the likely ones on offer."""
-    if len(places) > _FEW:
-        return columns
-    matrix = np.column_stack([column.values for column in columns])
-    by_column, by_row = _directions(matrix)
-    fault = next((column.fault for column in columns if column.fault), "")
-    unit_text = next((column.unit_text for column in columns if column.unit_text), "")
-    across = [column.name for column in columns]
-    rows = [
-        Series(
-            f"row {at + 1}",
-            _real_if_able(row),
-            is_named=False,
-            is_offered=by_row,
-            places=across,
-            fault=fault,
-            unit_text=unit_text,
-            leads=is_leading(at, len(matrix)),
-            position=None if by_column else at + 1,
-        )
-        for at, row in enumerate(matrix)
-    ]
-    if len(columns) > _FEW and by_row:
-        return rows
-    return [
-        replace(column, is_offered=by_column, position=column.position if by_column else None)
-        for column in columns
-    ] + rows
+def with_lines(found: list[Series]) -> list[Series]:
+    """One table's or file's series, with the likely lines of each narrow matrix on offer."""
+    if table := next((one for one in found if one.is_table), None):
+        return _with_rows(table, [one for one in found if one is not table])
+    return [line for one in found for line in _variable_lines(one)]
 
 
-def variable_series(name: str, array: NDArray[Any]) -> list[Series]:
-    """A variable, and its columns or rows if it is a narrow matrix."""
-    if array.size and max(array.shape, default=1) == array.size:
-        return [Series(name, array.ravel(), shape=array.shape)]
-    if array.ndim != 2 or min(array.shape) > _FEW:
-        return [Series(name, array)]
-    by_column, by_row = _directions(array)
-    lines = [Series(name, array, is_offered=False)]
-    for pattern, matrix, is_offered in (("[:,{}]", array.T, by_column), ("[{},:]", array, by_row)):
-        for at, line in enumerate(matrix if len(matrix) <= _FEW else ()):
-            lines.append(
-                Series(
-                    name + pattern.format(at),
-                    line,
-                    is_named=False,
-                    is_offered=is_offered,
-                    position=at + 1 if is_offered else None,
-                    leads=is_leading(at, len(matrix)),
-                )
-            )
-    return lines
+def line(matrix: Series, axis: int, at: int) -> Series:
+    """A row (``axis`` 0) or a column (``axis`` 1), counted from 0, under the name to type."""
+    picked = matrix.rearranged(lambda array: array.take(at, axis))
+    if not matrix.is_table:
+        name = matrix.name + (f"[{at},:]", f"[:,{at}]")[axis]
+    elif axis == 0:
+        name = f"row {matrix.first_row + at}"
+    else:
+        name = matrix.places[at]
+    values = (
+        picked.values if picked.values.imag.any() or not matrix.is_table else picked.values.real
+    )
+    leads = is_leading(at, matrix.values.shape[axis])
+    return replace(picked, name=name, values=values, is_named=False, leads=leads)
 
 
 def is_leading(index: int, lines: int) -> bool:
@@ -71,16 +41,44 @@ def is_leading(index: int, lines: int) -> bool:
     return index < max(1, lines - 2)
 
 
+def _with_rows(table: Series, columns: list[Series]) -> list[Series]:
+    """A table of a few rows whose columns have no names, or only numbers, may run sideways."""
+    has_names = any(one.is_named and cells.is_text(one.name) for one in columns)
+    if has_names or len(table.values) > FEW:
+        return [*columns, table]
+    by_column, by_row = _directions(table.values)
+    rows = [
+        replace(line(table, 0, at), is_offered=by_row, position=None if by_column else at + 1)
+        for at in range(len(table.values))
+    ]
+    if not by_column:
+        few = columns if len(columns) <= FEW else []
+        columns = [replace(one, is_offered=False, position=None) for one in few]
+    return [*columns, *rows, table]
+
+
+def _variable_lines(series: Series) -> list[Series]:
+    shape = series.values.shape
+    if len(shape) > 1 and max(shape) == series.values.size:  # after --where
+        return [series.rearranged(np.ravel)]
+    if len(shape) != 2 or min(shape) > FEW or not series.is_offered:
+        return [series]
+    by_column, by_row = _directions(series.values)
+    lines = [replace(series, is_offered=False)]
+    for axis, is_offered in ((1, by_column), (0, by_row)):
+        for at in range(shape[axis] if shape[axis] <= FEW else 0):
+            position = at + 1 if is_offered else None
+            lines.append(replace(line(series, axis, at), is_offered=is_offered, position=position))
+    return lines
+
+
 def _directions(matrix: NDArray[Any]) -> tuple[bool, bool]:
     """Whether the hops may be its columns, and whether its rows. Both hold where it is unclear."""
     rows, columns = matrix.shape
-    if max(rows, columns) > _FEW or 0 in matrix.shape:
+    if max(rows, columns) > FEW:
         return rows >= columns, rows < columns
-    as_columns, as_rows = columns - counts_up(matrix[:, 0]), rows - counts_up(matrix[0])
+    as_columns = columns - counts_up(matrix[:, 0])
+    as_rows = rows - counts_up(matrix[0])
     if 2 in (as_columns, as_rows):
         return as_columns == 2, as_rows == 2
     return as_columns <= as_rows, as_rows < as_columns
-
-
-def _real_if_able(values: NDArray[Any]) -> NDArray[Any]:
-    return values if values.imag.any() else values.real

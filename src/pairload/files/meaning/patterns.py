@@ -28,6 +28,21 @@ def counts_up(values: NDArray[Any]) -> bool:
     return bool(is_even.mean() > 0.8 or is_lattice or is_sweep)
 
 
+def period(labels: NDArray[Any]) -> int:
+    """After how many labels the first two come again, or 0 if they never do."""
+    if len(labels) < 4 or labels[0] == labels[1]:
+        return 0
+    again = np.flatnonzero((labels[2:-1] == labels[0]) & (labels[3:] == labels[1]))
+    return int(again[0]) + 2 if len(again) else 0
+
+
+def counts_up_again(values: NDArray[Any]) -> bool:
+    """Whether values count up evenly, and then start again, as in a file of several sweeps."""
+    length = period(values)
+    first = values[:length]
+    return length > 2 and counts_up(first) and np.array_equal(values, np.resize(first, len(values)))
+
+
 def may_be_axis(values: NDArray[Any]) -> bool:
     """Whether values could be subcarriers in an FFT's order, or a logarithmic sweep."""
     if len(values) < 4 or not np.isfinite(values).all() or values.imag.any():
@@ -45,7 +60,8 @@ def may_be_bits(values: NDArray[Any], beside: NDArray[Any]) -> bool:
     if len(values) < 5 or values.shape != beside.shape or np.iscomplexobj(values):
         return False
     known = np.isfinite(values) & np.isfinite(beside)
-    counts, others = values[known].astype(np.float64), beside[known]
+    counts = values[known].astype(np.float64)
+    others = beside[known]
     if not np.isin(counts, range(_MOST_BITS + 1)).all():
         return False
     if not is_whole(others):
@@ -85,7 +101,8 @@ def footer(columns: Sequence[NDArray[Any]], is_set_apart: bool) -> int | None:
 def _is_summary(
     column: NDArray[Any], at: int, statistic: Callable[[Any], Any], is_set_apart: bool
 ) -> bool:
-    above, value = column[:at][np.abs(column[:at]) < 1e150], column[at]
+    above = column[:at][np.abs(column[:at]) < 1e150]
+    value = column[at]
     if len(above) < 2 or not abs(value) < 1e150 or np.ptp(above) == 0:
         return False
     decimals = next((count for count in range(7) if round(value, count) == value), 6)

@@ -1,12 +1,13 @@
 """Decide what each series is: gains, an index, something else, or values that say nothing."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
 
 from pairload.files.meaning import complex_pairs, headings
-from pairload.files.meaning.patterns import counts_up
+from pairload.files.meaning.patterns import counts_up, counts_up_again, is_whole
 from pairload.files.meaning.series import Role, Series
 
 
@@ -22,6 +23,13 @@ _SYMBOL = _any_of("h|g|abs")  # these say gains too, but give way to any other w
 _FREQUENCY = _any_of(r"frequenc(y|ies)|freqs?|[kmg]?hz|^f$")
 _SUBCARRIER = _any_of(r"subcarriers?|carrier|sc|tone|bin|index|idx|unnamed|time|timestamp")
 _INDEX_IF_ALONE = {"", "i", "k", "m", "n", "id", "no", "nr", "num", "number", "row"}
+#: Names of what tells the sweeps of a long table apart, or only identifies something.
+_IDENTIFIER = re.compile(
+    r"(user|ue|sta|station|client|device|node|relay|link|hop|line|port|ant|antenna|tx|rx|stream|"
+    r"run|trial|sweep|scan|packet|pkt|frame|snapshot|capture|reali[sz]ation|measurement)"
+    r"( ?(id|idx|index|no|nr|num|number|name))?|(.+ )?(seq|sequence|serial|seed|version|mac)|.+ id"
+)
+_ONLY_IDENTIFIER = re.compile(r"(id|idx|index|no|nr|num|number|seq|sequence|serial|seed|mac)$")
 _IMPULSE = _any_of(r"impulse|cir|ir|taps?|pdp|delay profile|h t")
 _DELAY = _any_of("delays?|taps?|lags?|tau")
 _TIME = re.compile(r"(t|time) [mnpuμ]?s|time")
@@ -32,7 +40,7 @@ _NAMED = {
     Role.NOISE: _any_of(r"(?<!to )(?<!over )noise|qln|^n 0|nvar|^sigma( 2)?$|interference"),
     Role.POWER: _any_of(r"cap|mask|(tx|transmit) (power|psd)|txpower"),
     Role.REFLECTION: _any_of(r"return loss|reflection|vswr|swr"),
-    Role.OTHER: _any_of(r"evm|ber|std|stdev|variance|margin|snrm|agc|group delay|^hop$"),
+    Role.OTHER: _any_of(r"evm|ber|std|stdev|variance|margin|snrm|agc|group delay"),
     Role.DIRECT: _any_of(r"direct|(h|g|snr)?sd|s d|source (to )?dest\w*"),
     Role.LOSS: _any_of(r"loss|pathloss|attenuation"),
 }
@@ -41,7 +49,8 @@ _NAMED_IF_BARE = {
     Role.BITS: _any_of(r"n?bits?|bitload(ing)?|bitalloc\w*|loading|bpc|mcs|modulation|qam"),
     Role.OTHER: _any_of(r"temp|temperature|distance|delay|count|flags?|valid|status|errors?"),
 }
-_FORWARD, _BACKWARD = _any_of("forward|fwd"), _any_of("reverse|rev|backward|bwd")
+_FORWARD = _any_of("forward|fwd")
+_BACKWARD = _any_of("reverse|rev|backward|bwd")
 _UNIT_KEY = _any_of("units?")
 
 
@@ -57,6 +66,8 @@ def named_role(name: str) -> Role:
     """What a name alone says."""
     phrase = headings.phrase(name)
     last = headings.phrase(headings.last_part(name))
+    if _IDENTIFIER.fullmatch(last) and not _SUBCARRIER.match(last):
+        return Role.IDENTIFIER
     is_axis = _SUBCARRIER.search(last) or _FREQUENCY.search(last) or last in _INDEX_IF_ALONE
     if is_axis and not (headings.unit(name) or _QUANTITY.search(last)):
         return Role.BITS if _NAMED_IF_BARE[Role.BITS].search(last) else Role.INDEX
@@ -70,6 +81,22 @@ def named_role(name: str) -> Role:
         return Role.REFLECTION if path[1] == path[2] else Role.GAIN
     says_gains = headings.hop(name) or _QUANTITY.search(phrase) or _SYMBOL.search(phrase)
     return Role.GAIN if says_gains else Role.UNKNOWN
+
+
+def is_named_gain(name: str) -> bool:
+    """Whether a name says that its values are gains."""
+    return named_role(name) == Role.GAIN
+
+
+def says_gains(names: Iterable[str]) -> bool:
+    """Whether any name says that, or states a unit of gain."""
+    return any(is_named_gain(name) or headings.unit(name) for name in names)
+
+
+def names_subcarriers(index: Series) -> bool:
+    """Whether an index is named as one, and so does more than stamp or count the rows."""
+    is_stamp = {"unnamed", "time", "timestamp"}.intersection(headings.words(index.name))
+    return named_role(index.name) == Role.INDEX and not is_stamp
 
 
 def is_telling(name: str) -> bool:
@@ -143,7 +170,11 @@ def _role(series: Series, paths: set[tuple[str, bool]]) -> Role:
     role = named_role(series.name)
     if _is_index(series, role):
         return Role.INDEX
-    if series.words and not series.hop:
+    if role == Role.IDENTIFIER and series.is_named and _may_identify(series):
+        return role
+    if role == Role.IDENTIFIER:
+        role = Role.UNKNOWN
+    if series.is_text and not series.hop:
         return Role.TEXT
     if series.values.size == 1 and not (series.places or series.hop or series.ports):
         return Role.SCALAR
@@ -161,6 +192,18 @@ def _role(series: Series, paths: set[tuple[str, bool]]) -> Role:
     return Role.ZERO if is_zero(series) else role
 
 
+def _may_identify(series: Series) -> bool:
+    """Whether it holds words, or numbers in order or in turn, as ``tx`` or ``relay`` need not."""
+    values = series.values
+    if values.ndim != 1 or values.size < 2 or not is_whole(values):
+        return False
+    if series.is_text or _ONLY_IDENTIFIER.search(headings.phrase(series.name)):
+        return True
+    known = values[~np.isnan(values)].real
+    counts = np.unique(known, return_counts=True)[1]
+    return bool((known[1:] >= known[:-1]).all() or counts.min() == counts.max() > 1)
+
+
 def is_zero(series: Series) -> bool:
     """Whether it is a trace that was never measured."""
     values = series.values
@@ -169,7 +212,7 @@ def is_zero(series: Series) -> bool:
 
 def _is_index(series: Series, named: Role) -> bool:
     """Whether it counts subcarriers or frequencies: by its name, or else by its values."""
-    if series.values.ndim != 1:
+    if series.values.ndim != 1 or (series.is_named and named == Role.IDENTIFIER):
         return False
     if series.is_named and named == Role.INDEX:
         return True
@@ -178,6 +221,8 @@ def _is_index(series: Series, named: Role) -> bool:
     says_values = named in (Role.GAIN, Role.DIRECT, Role.BITS, Role.NOISE, Role.LOSS)
     if series.unit or (series.is_named and says_values):
         return False
+    if counts_up_again(series.values):
+        return True
     if not counts_up(series.values):
         return False
     # Made-up gains often rise evenly too, so further columns must leave no doubt.
@@ -194,22 +239,27 @@ def _with_units(found: list[Series]) -> list[Series]:
     }
 
     def unit_text(series: Series) -> str:
-        words = tuple(headings.words(series.name))
+        words = headings.words(series.name)
         owners = (words[:length] for length in range(len(words), -1, -1))
         text = next((stated[owner] for owner in owners if owner in stated), "")
+        text = series.unit_text or text
         return "linear amplitude" if headings.key(text) == "amplitude" else text
 
+    unitless = (Role.INDEX, Role.FLAGS)
     return [
-        one if one.unit or one.role == Role.INDEX else replace(one, unit_text=unit_text(one))
+        one if one.unit or one.role in unitless else replace(one, unit_text=unit_text(one))
         for one in found
     ]
 
 
 def _with_labels(found: list[Series]) -> list[Series]:
-    def is_nameless(index: Series) -> bool:
-        return named_role(index.name) != Role.INDEX or "unnamed" in headings.words(index.name)
+    """Each series with the index of its length, where the best is one that names subcarriers."""
 
-    indices = sorted((i for i in found if i.is_offered and i.role == Role.INDEX), key=is_nameless)
+    def rank(index: Series) -> tuple[bool, bool]:
+        is_constant = not index.is_text and bool((index.values == index.values[:1]).all())
+        return not names_subcarriers(index), is_constant
+
+    indices = sorted((one for one in found if one.is_offered and one.role == Role.INDEX), key=rank)
 
     def labels_of(series: Series) -> Series | None:
         fitting = (one for one in indices if one.values.shape == series.values.shape)

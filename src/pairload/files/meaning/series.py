@@ -1,7 +1,7 @@
 """What any file is reduced to: named runs of numbers, from which the hops are chosen."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from typing import Any
 
@@ -31,6 +31,8 @@ class Role(StrEnum):
     PHASE = "a phase"
     REFLECTION = "a reflection"
     OTHER = "another quantity"
+    FLAGS = "true or false"
+    IDENTIFIER = "an identifier"
     INDEX = "an index"
     SCALAR = "one number"
     TEXT = "text"
@@ -47,8 +49,30 @@ class Role(StrEnum):
 
 
 @dataclass(frozen=True, eq=False)
+class Packing:
+    """Values as a file stores them, with what it says of how to decode them."""
+
+    stored: NDArray[Any]
+    scale: float = 1.0
+    offset: float = 0.0
+    #: The stored values that stand for no value.
+    null_codes: tuple[float, ...] = ()
+
+    def unpacked(self) -> NDArray[Any]:
+        """``stored * scale + offset`` in double precision, with NaN for each null."""
+        is_null = np.isnan(self.stored) | (self.stored == -np.inf)
+        with np.errstate(over="ignore", invalid="ignore"):
+            for code in self.null_codes:  # one at a time, so that each is rounded as the file's are
+                is_null |= self.stored == code
+            values = self.stored.astype(complex if np.iscomplexobj(self.stored) else float)
+            if (self.scale, self.offset) != (1, 0):
+                values = values * self.scale + self.offset
+        return np.where(is_null, np.nan, values)
+
+
+@dataclass(frozen=True, eq=False)
 class Series:
-    """A column, a row or a variable. Empty cells are NaN."""
+    """A column, a row, a variable or a whole table. Empty cells are NaN."""
 
     name: str
     values: NDArray[Any]  # float or complex
@@ -56,15 +80,20 @@ class Series:
     is_named: bool = True
     #: False for another view of the same numbers, such as a table's rows, which must be asked for.
     is_offered: bool = True
-    #: Where each value stands in the file, such as ``row 7``, if that is not its index.
+    #: Where each value stands in the file, such as ``row 7``, if that is not its index. For a
+    #: whole table, the names of its columns.
     places: Sequence[str] = ()
-    #: The cells, where they are words and not numbers.
+    #: The cells as text, where some are no numbers.
     words: Sequence[str] = ()
     #: Why the values cannot be used. It is raised only if they are.
     fault: str = ""
-    #: Set by :mod:`pairload.files.roles`, unless the format knows it.
+    #: The same for single values, by their flat index.
+    bad_cells: Mapping[int, str] = field(default_factory=dict)
+    #: How the file stores the values, if it has packed them.
+    packing: Packing | None = None
+    #: Set by :mod:`pairload.files.meaning.roles`, unless the format knows it.
     role: Role = Role.UNKNOWN
-    #: The subcarrier numbers or frequencies that go with the values.
+    #: The subcarrier numbers or frequencies that go with the values, along their first axis.
     labels: "Series | None" = field(default=None, repr=False)
     #: A unit that is stated outside the name: in the cells, or by a key beside them.
     unit_text: str = ""
@@ -72,14 +101,16 @@ class Series:
     ports: int = 0
     #: How the values were worked out, if the file does not hold them as they are.
     derivation: str = ""
-    #: What was guessed in working them out, and how to settle it.
-    guess: str = ""
+    #: Warnings that are due if the values are used: of a guess, or of data that were left out.
+    caveats: tuple[str, ...] = ()
     #: A column's number, from 1.
     position: int | None = None
     #: Whether it stands where subcarrier numbers would, before the hops.
     leads: bool = True
     #: An empty row within its table, which was skipped.
     blank_row: int | None = None
+    #: The number by which a matrix's first row is asked for. A heading counts as a row.
+    first_row: int = 1
     #: A vector's shape in the file, where that has more axes.
     shape: tuple[int, ...] = ()
     #: The sheet that it stands on, in a workbook with several tables.
@@ -105,6 +136,21 @@ class Series:
         return self.values.dtype.kind == "c"
 
     @property
+    def is_text(self) -> bool:
+        """Whether it holds words and no numbers."""
+        return bool(self.words) and bool(np.isnan(self.values).all())
+
+    @property
+    def is_table(self) -> bool:
+        """Whether it is all the numbers of a text table or a sheet, as one matrix."""
+        return self.values.ndim == 2 and bool(self.places)
+
+    @property
+    def first_fault(self) -> str:
+        """Why the values cannot be used, or nothing if they can."""
+        return self.fault or (self.bad_cells[min(self.bad_cells)] if self.bad_cells else "")
+
+    @property
     def unit(self) -> Unit | None:
         """The unit that the file states."""
         return headings.unit(self.name) or headings.unit(self.unit_text)
@@ -119,6 +165,34 @@ class Series:
         """The name with any unit from elsewhere."""
         return f"{self.name} {self.unit_text}"
 
+    def doubted(self, caveat: str) -> "Series":
+        """The series with one more warning."""
+        return replace(self, caveats=(*self.caveats, caveat))
+
+    def rearranged(self, pick: Callable[[NDArray[Any]], NDArray[Any]]) -> "Series":
+        """The values that ``pick`` takes from an array of this shape, with all that is theirs."""
+        packing = self.packing and replace(self.packing, stored=pick(self.packing.stored))
+        picked = replace(self, values=pick(self.values), packing=packing, shape=())
+        if not (self.places or self.words or self.bad_cells or self.labels):
+            return picked
+        origins = pick(np.arange(self.values.size).reshape(self.values.shape))
+        flat = origins.ravel().tolist()
+        indices = np.unravel_index(np.array(flat, np.intp), self.values.shape)
+        last_axis = indices[-1][: origins.shape[-1]].tolist()
+        has_places = self.places and len(set(last_axis)) == len(last_axis)
+        has_labels = self.labels and origins.ndim == 1 and len(set(indices[0])) == len(flat)
+        return replace(
+            picked,
+            places=[self.places[at] for at in last_axis] if has_places else (),
+            words=[self.words[at] for at in flat] if self.words else (),
+            bad_cells={
+                at: self.bad_cells[of] for at, of in enumerate(flat) if of in self.bad_cells
+            },
+            labels=self.labels.rearranged(lambda array: array[indices[0]])
+            if self.labels and has_labels
+            else None,
+        )
+
     def place(self, index: int) -> str:
         """Words for where a value stands."""
         if not self.places:
@@ -127,8 +201,8 @@ class Series:
 
     def require_sound(self) -> None:
         """Raise the fault, if there is one."""
-        if self.fault:
-            raise InputError(self.fault)
+        if self.first_fault:
+            raise InputError(self.first_fault)
 
     def forbid(self, broken: Bools, rule: str, advice: str = "") -> None:
         """Raise the fault, or else an error for the first value that breaks a rule."""

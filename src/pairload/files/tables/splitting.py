@@ -3,6 +3,8 @@
 import csv
 import re
 from collections import Counter
+from dataclasses import dataclass
+from itertools import pairwise
 from typing import NamedTuple
 
 from pairload.files import cells
@@ -13,7 +15,7 @@ SPACES = " "
 
 # A spreadsheet's #REF! or #N/A is no comment.
 _COMMENT = re.compile(r"\s*\"?(#(?![A-Z/0]+[!?]|N/A|#{3,}[,;\t])|%|!|//)")
-_NUMBER = r"[+-]?(?:(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?|inf|nan)"
+_NUMBER = cells.PLAIN_NUMBER
 _COMMA_NUMBER = _NUMBER.replace(r"\.", "[.,]")
 _COMPLEX_PAIRS = (
     re.compile(rf"(?<!\w)\( *({_NUMBER})(?: *, *| +)({_NUMBER}) *\)", re.IGNORECASE),
@@ -24,7 +26,18 @@ _ARRAY = re.compile(
 )
 # A name before "=" or ":", or before a number that cannot be part of it.
 _LABELLED = re.compile(r"\s*([^\W\d][^=:,;|\t\"]{0,99}?)(?: *([=:])| (?=-\d|\d+\.\d+ *[,;\t]))(.+)")
-_SAMPLE = 200  # lines from each end, from which to tell the separator
+SAMPLE = 200  # rows from an end of the file, from which to tell its layout
+
+
+@dataclass(frozen=True, kw_only=True)
+class Layout:
+    """What the user said that bears on how a table is cut into numbers."""
+
+    mark: cells.DecimalMark | None = None
+    #: Whether the first row is a heading.
+    header: bool | None = None
+    in_decibels: bool = False
+    one_hop: bool = False
 
 
 class Row(NamedTuple):
@@ -34,26 +47,67 @@ class Row(NamedTuple):
     cells: list[str]
     is_comment: bool = False
 
+    @property
+    def width(self) -> int:
+        """The number of cells up to the last that is filled."""
+        return next((at for at in range(len(self.cells), 0, -1) if self.cells[at - 1]), 0)
 
-def split(text: str, mark: cells.DecimalMark | None) -> tuple[list[Row], str]:
+    @property
+    def text(self) -> str:
+        """The filled cells, for a message to quote."""
+        return " ".join(filter(None, self.cells))
+
+
+def split(text: str, layout: Layout) -> tuple[list[Row], str]:
     """The rows of a text table, and the separator that turns most of it into numbers."""
     lines = re.split(r"\r\n|\r|\n", text)
     filled = [line for line in lines if line.strip() and not _COMMENT.match(line)]
-    sample = filled if len(filled) <= 2 * _SAMPLE else filled[:_SAMPLE] + filled[-_SAMPLE:]
+    sample = filled if len(filled) <= 2 * SAMPLE else filled[:SAMPLE] + filled[-SAMPLE:]
     separators = ["\t", ";", "|", ",", SPACES]
-    if mark == "comma" and not any('"' in line for line in sample):
+    if layout.mark == "comma" and not any('"' in line for line in sample):
         separators.remove(",")
     separator = max(separators, key=lambda separator: _fitness(sample, separator))
-    return _rows(lines, separator), separator
+    rows = _rows(lines, separator)
+    if layout.mark is None and _has_doubtful_commas(rows, separator, layout.one_hop):
+        quoted = next(line for line in reversed(filled) if "," in line).strip()
+        raise InputError(
+            f"the commas in rows such as {quoted!r:.40} could part two numbers or mark the "
+            "decimals of one; say which with --decimal point or --decimal comma"
+        )
+    if layout.mark == "point" and separator in (SPACES, ",") and _has_both_separators(rows):
+        return _rows([line.replace(",", " ") for line in lines], SPACES), SPACES
+    return rows, separator
 
 
-def may_be_one_column(rows: list[Row], separator: str, one_hop: bool) -> bool:
-    """Whether two unnamed columns of whole numbers could well be one with decimal commas."""
-    plain = [",".join(row.cells) for row in rows if not row.is_comment and any(row.cells)]
-    lines = [line for line in plain if "," in line]
-    if separator != "," or not all(re.fullmatch(r"[+-]?\d+,\d+", line) for line in lines):
-        return False
-    return one_hop or len(plain) > len(lines) or any(re.search(r",0\d", line) for line in lines)
+def usual_width(rows: list[Row]) -> int:
+    """The number of cells that most rows have, or the larger if two are as common."""
+    counts = Counter(len(row.cells) for row in rows)
+    return max(counts, key=lambda width: (counts[width], width))
+
+
+def _has_doubtful_commas(rows: list[Row], separator: str, one_hop: bool) -> bool:
+    """Whether the commas in cells such as ``12,5`` may have been taken for the wrong thing."""
+    plain = [row.cells for row in rows if not row.is_comment and any(row.cells)]
+    if separator == ",":  # two unnamed columns of whole numbers could be one with decimal commas
+        lines = [",".join(row) for row in plain if len(row) > 1]
+        if not lines or not all(re.fullmatch(r"[+-]?\d+,\d+", line) for line in lines):
+            return False
+        return one_hop or len(plain) > len(lines) or any(re.search(",0[0-9]", it) for it in lines)
+    # What stands before a decimal comma has no leading zeros, and does not count the rows.
+    texts = (row[0] for row in plain) if len(plain) > 1 else (cell for row in plain for cell in row)
+    pairs = [pair for text in texts if (pair := re.fullmatch(r"(\d{1,9}),(\d+)", text))]
+    steps = {int(below[1]) - int(pair[1]) for pair, below in pairwise(pairs)}
+    is_counted = len(pairs) > 3 and steps == {1} and len({pair[2] for pair in pairs}) > 1
+    is_padded = any(re.match("0[0-9]", pair[1]) for pair in pairs)
+    return separator == SPACES and (is_counted or is_padded)
+
+
+def _has_both_separators(rows: list[Row]) -> bool:
+    """Whether each of the last rows has a cell of two numbers, parted by the other separator."""
+    return all(
+        any(cells.number(cell) is None and re.fullmatch(r"\S*\d[ ,]+\S*\d", cell) for cell in row)
+        for row in [row.cells for row in rows if any(row.cells) and not row.is_comment][-3:]
+    )
 
 
 def _fitness(lines: list[str], separator: str) -> tuple[int, float, int]:
@@ -84,9 +138,11 @@ def _fitness(lines: list[str], separator: str) -> tuple[int, float, int]:
 
 
 def _rows(lines: list[str], separator: str) -> list[Row]:
-    rows, at = [], 0
+    rows = []
+    at = 0
     while at < len(lines):
-        line, first = lines[at], at
+        first = at
+        line = lines[first]
         comment = _COMMENT.match(line)
         if comment and '"' not in comment[0]:
             line = line[comment.end() :]
@@ -97,7 +153,8 @@ def _rows(lines: list[str], separator: str) -> list[Row]:
             ends = (end for end in range(at, min(at + 20, len(lines))) if lines[end].count('"') % 2)
             end = next(ends, first)
             if re.search(rf'(^|{re.escape(separator)}) *"[^"]*$', line) and end > first:
-                line, at = " ".join(lines[first : end + 1]), end + 1
+                at = end + 1
+                line = " ".join(lines[first:at])
         parts = _cells(line, separator, first + 1)
         if any(parts) or not comment:
             rows.append(Row(first + 1, parts or [""], bool(comment)))
@@ -106,6 +163,7 @@ def _rows(lines: list[str], separator: str) -> list[Row]:
 
 def _cells(line: str, separator: str, number: int) -> list[str]:
     """A line's tidy cells. What stands in brackets is one cell, unless it follows a label."""
+    line = cells.join_complex(line)
     for pair in _COMPLEX_PAIRS if "(" in line else ():
         line = pair.sub(lambda match: f"{match[1]}+{match[2].removeprefix('+')}j", line)
     labelled = _LABELLED.fullmatch(line)

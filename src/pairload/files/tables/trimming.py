@@ -1,16 +1,13 @@
 """Cut away what stands around a table: settings above it, rules within it, an end mark below."""
 
 import re
-from collections.abc import Iterable
 from itertools import groupby, pairwise
 
 from pairload.files import cells
 from pairload.files.cells import is_text, is_value
 from pairload.files.meaning import headings, roles
-from pairload.files.meaning.series import Role
-from pairload.files.tables.splitting import Row
+from pairload.files.tables.splitting import SAMPLE, Row
 
-_SAMPLE = 200  # rows from either end
 _END = re.compile(r"\W*(end|eof|done)(\b|_).*|[-=*_+ ]{3,}", re.IGNORECASE)
 _SETTING = re.compile(r"(?!inf|nan|null|none|missing)[^\W\d]{3}\D*", re.IGNORECASE)
 _COUNT = re.compile(r"(number of )?(values|points)\W*", re.IGNORECASE)
@@ -19,7 +16,7 @@ _DASHES = re.compile(r"[-=_:+]*")
 
 def before_end(rows: list[Row]) -> list[Row]:
     """Cut at a mark such as ``END`` that follows the last row of numbers."""
-    for at in range(len(rows))[:-_SAMPLE:-1]:
+    for at in range(len(rows))[:-SAMPLE:-1]:
         if is_value(rows[at].cells[0]):
             break
         is_end = _END.fullmatch(" ".join(rows[at].cells).strip()) and not has_number(rows[at])
@@ -41,7 +38,7 @@ def without_dashes(rows: list[Row]) -> tuple[list[Row], list[int]]:
 
 def after_count(rows: list[Row]) -> list[Row]:
     """Drop the settings that end in a count of the rows below, such as ``Values;691``."""
-    for at, (row, below) in enumerate(pairwise(rows[:_SAMPLE])):
+    for at, (row, below) in enumerate(pairwise(rows[:SAMPLE])):
         if _is_numbers(below) and has_number(below):
             label, *values = filter(None, row.cells)
             is_count = _COUNT.fullmatch(label) and values == [str(len(rows) - at - 1)]
@@ -51,7 +48,7 @@ def after_count(rows: list[Row]) -> list[Row]:
 
 def without_settings(rows: list[Row]) -> list[Row]:
     """Drop the short tables of settings that stand above the heading of the real one."""
-    plain = [row for row in rows[:_SAMPLE] if not row.is_comment]
+    plain = [row for row in rows[:SAMPLE] if not row.is_comment]
     heads = [
         row
         for row, below in pairwise(plain)
@@ -67,7 +64,13 @@ def without_settings(rows: list[Row]) -> list[Row]:
     if any(map(roles.is_telling, repeated)) or any(map(headings.hop, earlier)):
         return rows  # a second table, which is no setting
     # Numbers above a heading that says gains are settings, unless their own heading says so too.
-    most = 1 if _says_gains(earlier) else _SAMPLE if earlier and _says_gains(heading.cells) else 2
+    most = (
+        1
+        if roles.says_gains(earlier)
+        else SAMPLE
+        if earlier and roles.says_gains(heading.cells)
+        else 2
+    )
     if run > (most if len(heading.cells) > 1 else 1):  # one column cannot tell them from a remark
         return rows
     last = max((row.number for row in above if has_number(row)), default=0)
@@ -80,13 +83,9 @@ def after_labelled_settings(body: list[Row]) -> list[Row]:
     return body[start:] if all(_is_numbers(row) for row in body[start : start + 2]) else body
 
 
-def _says_gains(names: Iterable[str]) -> bool:
-    return any(roles.named_role(name) == Role.GAIN or headings.unit(name) for name in names)
-
-
 def _is_setting(row: Row) -> bool:
     label, *values = row.cells
-    is_label = _SETTING.fullmatch(label) and roles.named_role(label) != Role.GAIN
+    is_label = _SETTING.fullmatch(label) and not roles.is_named_gain(label)
     return bool(is_label) and not any(map(is_text, values))
 
 

@@ -1,0 +1,28 @@
+"""What a file holds, as series that say what they are."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+from pairload.files import access, formats
+from pairload.files.access import PathLike
+from pairload.files.meaning import matrices, roles, sweeps
+from pairload.files.meaning.series import Series
+from pairload.files.tables.splitting import Layout
+from pairload.model.limits import MAX_FILE_BYTES
+
+
+def read_series(
+    path: PathLike, layout: Layout, where: Mapping[str, Sequence[str]] | None = None
+) -> list[Series]:
+    """A file's columns and variables, with only the rows that ``where`` keeps."""
+    data = access.read_bytes(path, MAX_FILE_BYTES)
+    return described(formats.parse(data, Path(path).suffix.lower(), layout), where or {})
+
+
+def described(parsed: list[Series], where: Mapping[str, Sequence[str]]) -> list[Series]:
+    """The same from a file that is parsed already. Each sheet is a table of its own."""
+    kept = sweeps.keep_rows(parsed, where)
+    found = []
+    for sheet in dict.fromkeys(one.sheet for one in kept):
+        found += roles.described(matrices.with_lines([one for one in kept if one.sheet == sheet]))
+    return found

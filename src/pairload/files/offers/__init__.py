@@ -1,0 +1,1 @@
+"""The plausible ways to read a file, which ``pairload inspect`` offers."""
