@@ -61,6 +61,39 @@ class Allocation:
     weights: Floats | None = None
     #: ``[m]``: the path's MCS index, or −1 if it is silent; ``None`` unless the modes have indices.
     mcs: Ints | None = None
+    #: ``[m]``: with several users or relays, the path's own, or −1 if it is silent.
+    user: Ints | None = None
+    relay: Ints | None = None
+    #: ``[user]``: the sums of each user's paths.
+    user_bits: NDArray[Any] | None = None
+    user_power: Floats | None = None
+    #: ``[user]``: what a bit of each user is worth. For every path, user and mode, the two
+    #: potentials then sum to that times the bits, less λ·power, or more.
+    user_price: Floats | None = None
+    #: ``[user]``: what was asked of several users within ``budget``. It is the highest sum of bits
+    #: times ``user_weights``, with ``at_least`` so many each, or else the highest common rate in
+    #: the ratio of ``shares``. Without a budget, ``target_bits`` is each user's.
+    user_weights: Floats | None = None
+    at_least: NDArray[Any] | None = None
+    shares: Floats | None = None
+
+    @property
+    def objective(self) -> PerProblem:
+        """The figure that ``bound`` bounds.
+
+        That is the margin in dB, the power, the common rate, or the bits times any weights.
+        """
+        if self.margin_db is not None:
+            return self.margin_db
+        if self.budget is None:
+            return self.total_power
+        if self.user_bits is not None and self.shares is not None:
+            value = common_rate(self.user_bits, self.shares)
+        elif self.user_bits is not None and self.user_weights is not None:
+            value = (self.user_bits * self.user_weights).sum(axis=-1)
+        else:
+            return self.total_bits
+        return value if value.ndim else value.item()
 
     def __getitem__(self, index: Any) -> "Allocation":
         batch = self.bits.shape[:-1]
@@ -91,6 +124,12 @@ class Allocation:
             f"<Allocation: {self.total_bits:.12g} bits on {len(self.bits)} subcarriers, "
             f"power {self.total_power:.6g}, {margin}{self.status}>"
         )
+
+
+def common_rate(user_bits: NDArray[Any], shares: Floats) -> Floats:
+    """The least of the bits over the shares, among the users who have a share."""
+    rates = np.divide(user_bits, shares, out=np.full(shares.shape, np.inf), where=shares > 0)
+    return np.asarray(rates.min(axis=-1))
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)

@@ -3,6 +3,7 @@
 from pairload.model.errors import InputError
 
 MAX_MODES = 64
+MAX_MEMBERS = 256  # users or relays on the same subcarriers
 MAX_BITS = 1024
 MAX_QAM_BITS = 24
 MAX_THRESHOLD_DB = 500.0
@@ -28,6 +29,9 @@ OVERDRAFT = 5e-13
 
 #: A least power is proven once it is within this share of its lower bound.
 POWER_TOLERANCE = 1e-10
+
+#: What rounding may add to a dual bound on several users, as a share of the size of its terms.
+SUM_ROUNDING = 2e-15
 
 #: A margin is proven once it is within this many decibels of its upper bound.
 MARGIN_RESOLUTION_DB = 1e-4

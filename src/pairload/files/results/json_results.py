@@ -21,6 +21,9 @@ from pairload.version import __version__
 FORMATS = (1, 2)
 
 _FIELDS_OF_2 = ("margin_db", "weights", "mcs")
+_FIELDS_OF_MEMBERS = (
+    "user", "relay", "user_bits", "user_power", "user_price", "user_weights", "at_least", "shares"
+)  # fmt: skip
 _ARGUMENTS_OF_2 = ("direct",)
 _BITS = ("bits", "total_bits", "target_bits")
 _OPTIONAL = ("source_power", "relay_power", "budget", "target_bits", *_FIELDS_OF_2)
@@ -77,7 +80,7 @@ def result_json(link: Link, modes: Modes, allocation: Allocation) -> str:
     entries = {
         name: value
         for name, value in vars(allocation).items()
-        if value is not None or name not in _FIELDS_OF_2
+        if value is not None or name not in (*_FIELDS_OF_2, *_FIELDS_OF_MEMBERS)
     }
     return to_json(entries | {"problem": problem_entry(link, modes)})
 
@@ -127,7 +130,9 @@ def _allocation(saved: dict[str, Any]) -> Allocation:
     if is_whole and _entry(saved, "target_bits") is None:
         whole.append("bound")
     values = {
-        field.name: _field(saved, field.name, field.name in whole) for field in fields(Allocation)
+        field.name: _field(saved, field.name, field.name in whole)
+        for field in fields(Allocation)
+        if field.name not in _FIELDS_OF_MEMBERS
     }
     batch = np.shape(values["bits"])[:-1]
     for name, value in values.items():
