@@ -1,0 +1,125 @@
+"""Settle whether demands can be met within some power, by three steps of rising cost."""
+
+import numpy as np
+
+from pairload.model.arrays import Floats
+from pairload.model.demands import Demands
+from pairload.model.obstacles import Obstacle
+from pairload.programmes import highs
+from pairload.programmes.highs import SLACK
+from pairload.programmes.users import listing, programme
+from pairload.programmes.users.branching import Tree
+from pairload.programmes.users.cuts import Cuts
+from pairload.programmes.users.network import Arcs
+from pairload.programmes.users.programme import Priced
+from pairload.programmes.users.progress import DualBound, Finding, Progress
+from pairload.programmes.users.relaxation import Relaxation
+
+_MOST_ARCS = 300_000  # in a list; HiGHS would not finish with more
+_ARCS_PER_USER = 24  # in a first programme, beyond one for each class of subcarriers
+_ARCS_PER_KIND = 4
+_MOST_ROUNDS = 60  # of the linear programme
+_NEARLY = 1e-7  # the share of the power that further rounds are not worth
+_GROWTH = 4
+
+
+def search(progress: Progress, prices: Floats, outgoing: Floats) -> Finding:
+    """Start from the rows' prices, and the potentials of hop 2's subcarriers."""
+    network, cuts = progress.network, Cuts.of(progress.demands)
+    by_class = network.outgoing_by_class(outgoing) if len(network.hops) > 1 else outgoing
+    priced = _priced(progress, cuts.rows(progress.demands), cuts.prices(prices), by_class)
+    priced = _price_the_cuts(progress, priced)
+    if not progress.is_settled and progress.seconds_left() > 0:
+        Tree(progress, priced, *_within_slack(progress, priced), _first_size(progress)).explore()
+    obstacle = None if progress.is_settled else _ask_highs(progress, priced)
+    bound = DualBound(cuts, priced.prices, priced.potentials.surplus)
+    return Finding(progress.choice, progress.least_power, obstacle, bound)
+
+
+def _price_the_cuts(progress: Progress, priced: Priced) -> Priced:
+    """Solve the linear programme. Each round adds the arcs that the last one's prices favour."""
+
+    def is_enough() -> bool:
+        wants_more = progress.goal.wants_best_bound and progress.choice is None
+        return (progress.is_settled and not wants_more) or progress.seconds_left() <= 0
+
+    if is_enough():
+        return priced
+    first = _favourites(progress, priced)
+    rare = listing.of_every_kind(progress.network, priced.potentials, _ARCS_PER_KIND)
+    pool = listing.concatenated([first, listing.without(rare, first)])
+    unit = max(progress.slack(priced), 1e-4 * (priced.potentials.surplus + abs(priced.dual_bound)))
+    relaxation = Relaxation(progress.network, pool, priced, unit)
+    for _ in range(_MOST_ROUNDS):
+        if (found := relaxation.solve(progress.seconds_left)) is None:
+            break
+        if found.is_whole:
+            progress.consider(relaxation.pool, found.used, found.counts)
+        latest = _priced(progress, priced.demands, found.prices, found.outgoing)
+        priced = max(priced, latest, key=lambda own: own.dual_bound)
+        is_converged = found.power - priced.dual_bound <= _NEARLY * found.power
+        if is_enough() or (is_converged and (found.is_met or progress.is_settled)):
+            break
+        if not relaxation.add(_favourites(progress, latest)) and found.is_met:
+            break
+    return priced
+
+
+def _ask_highs(progress: Progress, priced: Priced) -> Obstacle | None:
+    """Give HiGHS the cheapest arcs, and then more, up to all that fit the slack."""
+    if progress.seconds_left() <= 0:
+        return Obstacle.TIME
+    listed, complete_to = _within_slack(progress, priced)
+    cost, size = np.append(priced.potentials.cost(listed), complete_to), _first_size(progress)
+    while progress.seconds_left() > 0:
+        slack, before = progress.slack(priced), progress.choice
+        relevant = int(np.searchsorted(cost[:-1], slack, side="right"))
+        size = relevant if relevant <= 2 * size else size
+        _solve(progress, priced, listed.select(slice(size)), min(cost[size], complete_to))
+        if progress.is_settled:
+            return None
+        if size == relevant and progress.choice is before and progress.seconds_left() > 0:
+            return Obstacle.SIZE if complete_to < slack else Obstacle.PRECISION
+        size *= _GROWTH
+    return Obstacle.TIME
+
+
+def _solve(progress: Progress, priced: Priced, arcs: Arcs, complete_to: float) -> None:
+    """One integer programme. Any arc that it lacks costs ``complete_to`` or more."""
+    slack, base = progress.slack(priced), priced.dual_bound
+
+    def least_power(bound: float) -> float:
+        return max(base + min(bound * slack / SLACK, complete_to, slack), progress.least_power)
+
+    def is_enough(cost: float, bound: float) -> bool:
+        power = base + cost * slack / SLACK
+        return bound > SLACK or progress.goal.is_met(power, least_power(bound))
+
+    built = programme.integer(progress.network, arcs, priced, slack)
+    point, bound = highs.minimise(built, progress.seconds_left, is_enough)
+    progress.raise_bound(least_power(bound))
+    if point is not None:
+        uses, rest = np.split(point, [len(arcs.kind)])
+        progress.consider(arcs, uses, rest[: len(progress.costs.bits)])
+
+
+def _priced(progress: Progress, rows: Demands, prices: Floats, outgoing: Floats) -> Priced:
+    potentials = progress.network.potentials(rows.earned(prices), outgoing, progress.seconds_left)
+    priced = Priced(rows, prices, potentials)
+    progress.raise_bound(priced.dual_bound)
+    return priced
+
+
+def _first_size(progress: Progress) -> int:
+    classes = sum(len(hop.first) for hop in progress.network.hops)
+    return classes + max(_ARCS_PER_USER * progress.costs.members, classes // 2)
+
+
+def _favourites(progress: Progress, priced: Priced) -> Arcs:
+    network, size = progress.network, _first_size(progress)
+    return listing.cheapest(network, priced.potentials, np.inf, size, progress.seconds_left)[0]
+
+
+def _within_slack(progress: Progress, priced: Priced) -> tuple[Arcs, float]:
+    network, slack = progress.network, progress.slack(priced)
+    return listing.cheapest(network, priced.potentials, slack, _MOST_ARCS, progress.seconds_left)
