@@ -2,6 +2,7 @@
 
 from pairload.api.comparing import Comparison, compare
 from pairload.api.margins import max_margin
+from pairload.api.members.fairness import max_min_rate
 from pairload.api.solving import frontier, max_rate, min_power, warm_up
 from pairload.api.tracing import Trace, subgradient
 from pairload.api.waterfilling import Waterfilling, waterfill
@@ -25,6 +26,7 @@ from pairload.model.links import (
     SingleHop,
     TableLink,
 )
+from pairload.model.members import Multirelay, Multiuser
 from pairload.model.modes import Modes
 from pairload.model.responses import gains
 from pairload.proof.verification import Verification, verify
@@ -50,6 +52,8 @@ __all__ = [
     "Link",
     "MissingValueWarning",
     "Modes",
+    "Multirelay",
+    "Multiuser",
     "SingleHop",
     "Status",
     "Sweep",
@@ -65,6 +69,7 @@ __all__ = [
     "load_problem",
     "load_result",
     "max_margin",
+    "max_min_rate",
     "max_rate",
     "min_power",
     "path_loss_snr_db",

@@ -6,9 +6,11 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from pairload.api import methods as table
 from pairload.api.margins import max_margin
+from pairload.api.members import asking, comparing
 from pairload.api.running import DEFAULT_TIME_LIMIT, Run
 from pairload.api.solving import power_answer, rate_answer
 from pairload.api.waterfilling import Waterfilling, waterfill
@@ -17,6 +19,7 @@ from pairload.model.budgets import Budgets, as_given, by_node
 from pairload.model.costs import Costs
 from pairload.model.errors import InputError
 from pairload.model.links import Link, single_costs
+from pairload.model.members import SharedLink
 from pairload.model.modes import Modes, shannon_gap
 
 #: Past this many subcarriers the subgradient method takes minutes, so it runs only on request.
@@ -33,7 +36,8 @@ class Comparison:
     method: str
     #: For ``"waterfill"``, a :class:`Waterfilling`.
     allocation: Allocation | Waterfilling
-    #: How many bits fewer it carries; negative for water-filling, which is the ceiling.
+    #: How many bits fewer it carries; negative for water-filling, which is the ceiling. For several
+    #: users, they are bits of the weighted sum or of the common rate.
     lost_bits: float
     #: The budget with which it carries the optimum's bits, over the least for them, in decibels.
     #: Two budgets are scaled together. It is infinite if no budget is enough.
@@ -45,9 +49,11 @@ class Comparison:
 def compare(
     link: Link,
     modes: Modes,
-    budget: float | Budgets,
+    budget: float | Budgets | None = None,
     *,
-    bits: float | None = None,
+    bits: Any = None,
+    at_least: ArrayLike | None = None,
+    shares: ArrayLike | None = None,
     methods: Sequence[str] | None = None,
     time_limit: float = DEFAULT_TIME_LIMIT,
     tolerance: float | None = None,
@@ -59,7 +65,11 @@ def compare(
     link, modes, budget, time_limit, tolerance
         As for :func:`max_rate`, but with no batch.
     bits : int or float, optional
-        Compare the margins at this rate, as :func:`max_margin` finds them, and not the bits.
+        Compare the margins at this rate, as :func:`max_margin` finds them, and not the bits. For
+        several users or relays, give no budget, and compare the powers of :func:`min_power`.
+    at_least, shares : array_like, shape (users,), optional
+        For a ``Multiuser``: the bits that each user must have, or the shares with which to compare
+        the common rates of :func:`max_min_rate`. A share of 1 is each user's.
     methods : sequence of str, optional
         By default, all that suit the link, its size and the modes. ``"waterfill"`` adds the
         continuous-rate ceiling, if the modes are Shannon's with a gap.
@@ -75,12 +85,20 @@ def compare(
     >>> {row.method: row.lost_bits for row in pl.compare(link, pl.Modes.shannon(5), 22.0)}
     {'optimal': 0, 'subgradient': 1, 'separate': 0, 'no-pairing': 0, 'uniform': 1}
     """
+    chosen = [methods] if isinstance(methods, str) else methods
+    if at_least is not None or shares is not None:
+        asking.users_of(link, "at_least" if shares is None else "a common rate")
+    if isinstance(link, SharedLink):
+        asked = comparing.question(link, modes, budget, bits, at_least, shares)
+        rows = comparing.standings(asked, chosen, time_limit, tolerance)
+        return [Comparison(method=row.allocation.method, **row._asdict()) for row in rows]
+    if budget is None:
+        raise InputError("compare needs a budget, unless link is a Multiuser or Multirelay")
     costs, budgets = single_costs(link, modes, "compare"), by_node(budget)
     if budgets.ndim > 1 or np.ndim(0 if bits is None else bits):
         raise InputError(
             "compare takes one problem, so the budget and the bits must each be one number"
         )
-    chosen = [methods] if isinstance(methods, str) else methods
     if bits is not None:
         limits: dict[str, Any] = {"time_limit": time_limit, "tolerance": tolerance}
         if chosen is None:

@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from pairload.api import answers, batches, methods
 from pairload.api.answers import Fields
+from pairload.api.members import answering, asking
 from pairload.api.running import DEFAULT_TIME_LIMIT, Run
 from pairload.baselines import fixed_ratio
 from pairload.model import checks, sharing
@@ -14,8 +15,9 @@ from pairload.model.allocation import Allocation, Frontier
 from pairload.model.arrays import Bools, Floats, Ints
 from pairload.model.budgets import Budgets, by_node, flattened
 from pairload.model.costs import Costs
-from pairload.model.errors import InfeasibleError
+from pairload.model.errors import InfeasibleError, InputError
 from pairload.model.links import Link, Shape, path_costs
+from pairload.model.members import SharedLink
 from pairload.model.modes import Modes
 from pairload.solver import optimum, two_budgets, warming
 from pairload.solver.runtime.deadline import StoppingCriteria
@@ -27,6 +29,7 @@ def max_rate(
     modes: Modes,
     budget: ArrayLike | Budgets,
     *,
+    at_least: ArrayLike | None = None,
     method: str = "optimal",
     time_limit: float = DEFAULT_TIME_LIMIT,
     tolerance: float | None = None,
@@ -37,21 +40,23 @@ def max_rate(
     Parameters
     ----------
     link : Link
-        The channel, or a batch of them.
+        The channel, or a batch of them. For a ``Multiuser``, each user's bits count by its weight.
     modes : Modes
         The bits that a path may carry, and the SNR that each count needs.
     budget : float, array_like or Budgets
         Linear, in the unit of power that the gains refer to. An array broadcasts against the batch.
         With ``Budgets``, each node of a relay keeps its own.
+    at_least : array_like, shape (..., users), optional
+        For a ``Multiuser``, the bits that each user must have; one number is each user's.
     method : str
         ``"optimal"``, or a baseline: ``"subgradient"``, ``"separate"``, ``"no-pairing"`` or
-        ``"uniform"``.
+        ``"uniform"``. For several users or relays, the baseline is ``"round-robin"``.
     time_limit : float
         Seconds that each problem may spend on closing a duality gap. Past it, the answer is
         ``feasible`` and a warning says so.
     tolerance : float, optional
         The slow steps of gap closing stop once the answer is within this share of its bound. It is
-        then ``feasible``, with no warning. By default 0 for whole bits and 0.001 for fractional.
+        then ``feasible``, with no warning. By default 0 if bits and weights are whole, else 0.001.
     workers : int, optional
         Threads that share a batch; by default one for each core.
 
@@ -67,6 +72,11 @@ def max_rate(
     >>> pl.max_rate(link, pl.Modes.shannon(5), budget=12.0)
     <Allocation: 13 bits on 3 subcarriers, power 11.7803, optimal>
     """
+    if at_least is not None:
+        asking.users_of(link, "at_least")
+    if isinstance(link, SharedLink):
+        question = asking.highest_sum(link, modes, budget, at_least)
+        return answering.allocation(question, method, time_limit, tolerance, workers)
     given = by_node(budget)
     costs, batch = path_costs(link, modes, budget=given.shape[:-1])
     run = Run.checked(costs, time_limit, tolerance, workers)
@@ -78,6 +88,7 @@ def min_power(
     modes: Modes,
     bits: ArrayLike,
     *,
+    method: str = "optimal",
     time_limit: float = DEFAULT_TIME_LIMIT,
     tolerance: float | None = None,
     workers: int | None = None,
@@ -90,7 +101,10 @@ def min_power(
         As for :func:`max_rate`.
     bits : int, float or array_like
         The total over all subcarriers, whole unless the modes are fractional. An array broadcasts
-        against the batch.
+        against the batch. For a ``Multiuser`` it is each user's, with the users on its last axis.
+    method : str
+        ``"optimal"``. Several users or relays also take ``"round-robin"``, and the users of one
+        hop ``"babs-acg"``.
 
     Returns
     -------
@@ -108,6 +122,13 @@ def min_power(
     >>> pl.min_power(pl.SingleHop([4.0, 1.0]), pl.Modes.shannon(4), bits=3).bits.tolist()
     [3, 0]
     """
+    if isinstance(link, SharedLink):
+        question = asking.least_power(link, modes, bits)
+        return answering.allocation(question, method, time_limit, tolerance, workers)
+    if method != "optimal":
+        raise InputError(
+            f"method must be optimal unless link is a Multiuser or Multirelay, but it is {method!r}"
+        )
     asked = checks.non_negative("bits", checks.real_array("bits", bits))
     costs, batch = path_costs(link, modes, bits=asked.shape)
     return power_answer(

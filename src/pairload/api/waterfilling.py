@@ -14,6 +14,7 @@ from pairload.model.arrays import Floats, Ints, PerProblem, by_problem
 from pairload.model.budgets import Budgets
 from pairload.model.errors import InputError
 from pairload.model.links import AmplifyForward, DecodeForward, Link, SingleHop
+from pairload.model.members import SharedLink
 
 # The subcarriers in one part of a batch. Fewer stay in a faster cache, but cost more calls into
 # NumPy. A search passes over its part many times, so the cache matters more to it.
@@ -118,6 +119,8 @@ def waterfill(
 
 
 def _checked_link(link: Link) -> SingleHop | AmplifyForward | DecodeForward:
+    if isinstance(link, SharedLink):
+        raise InputError(link._refusal())
     if not isinstance(link, SingleHop | AmplifyForward | DecodeForward):
         found = f"a {type(link).__name__}" if isinstance(link, Link) else f"{link!r:.60}"
         raise InputError(

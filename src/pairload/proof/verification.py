@@ -14,10 +14,14 @@ from pairload.model.arrays import Bools, PerProblem
 from pairload.model.costs import Costs
 from pairload.model.errors import InputError
 from pairload.model.links import Link, path_costs
+from pairload.model.member_costs import MemberCosts
+from pairload.model.members import SharedLink, member_costs
 from pairload.model.modes import Modes
 from pairload.proof import feasibility
 from pairload.proof.claims import Claims
 from pairload.proof.feasibility import Answers, Fault
+from pairload.proof.members import feasibility as members
+from pairload.proof.members.claims import Claim
 
 _PART_SUBCARRIERS = 2**16  # checked at once; more leave the processor's cache
 
@@ -71,7 +75,8 @@ def verify(
     if not isinstance(allocation, Allocation):
         raise InputError(f"allocation must be an Allocation, but it is {allocation!r:.60}")
     seconds, own_batch = checks.amount("time_limit", time_limit), np.shape(allocation.bits)[:-1]
-    costs, batch = path_costs(link, modes, allocation=own_batch)
+    build: Any = member_costs if isinstance(link, SharedLink) else path_costs
+    costs, batch = build(link, modes, allocation=own_batch)
     if batch != own_batch:
         raise InputError(f"allocation must have the link's batch axes {batch}, not {own_batch}")
 
@@ -80,23 +85,39 @@ def verify(
     }
     flat |= {name: np.full(costs.problems, np.nan) for name in ("dual_bound", "gap")}
     problems = []
-    if (fault := feasibility.misshapen(costs, allocation, batch)) is not None:
-        problems.append(fault)
+    if isinstance(answers := _flat_answers(link, costs, allocation), str):
+        problems.append(answers)
     else:
-        answers = vars(feasibility.flat_answers(costs, allocation, batch))
+        verify_part = _verify_members if isinstance(link, SharedLink) else _verify_part
         size = max(_PART_SUBCARRIERS // max(costs.widths), 1)
         for start in range(0, costs.problems, size):
             part, log = slice(start, start + size), _Log(min(size, costs.problems - start))
-            some = SimpleNamespace(
-                **{name: x if x is None else x[part] for name, x in answers.items()}
-            )
-            for name, values in _verify_part(costs.select(part), some, seconds, log).items():
+            some = _part_of(answers, part)
+            for name, values in verify_part(costs.select(part), some, seconds, log).items():
                 flat[name][part] = values
             for problem, sentences in sorted(log.sentences.items()):
                 place = checks.subscript(np.unravel_index(start + problem, batch)) if batch else ""  # type: ignore[arg-type]
                 problems += [f"problem {place}: {text}" if place else text for text in sentences]
     shaped = {name: x.reshape(batch) if batch else x.item() for name, x in flat.items()}
     return Verification(problems=problems, **shaped)
+
+
+def _flat_answers(link: Link, costs: Any, allocation: Allocation) -> Answers | str:
+    """The allocation's fields for a flat batch, or the fault that leaves nothing to recheck."""
+    if isinstance(link, SharedLink):
+        fault = members.misshapen(link, costs, allocation)
+        return fault or members.flat_answers(link, costs, allocation)
+    if allocation.user is not None or allocation.relay is not None:
+        return "the allocation is for several users or relays, but the link has none"
+    batch = np.shape(allocation.bits)[:-1]
+    fault = feasibility.misshapen(costs, allocation, batch)
+    return fault or feasibility.flat_answers(costs, allocation, batch)
+
+
+def _part_of(answers: Answers, part: slice) -> Answers:
+    return SimpleNamespace(
+        **{name: x if x is None else x[part] for name, x in vars(answers).items()}
+    )
 
 
 class _Log:
@@ -132,4 +153,30 @@ def _verify_part(costs: Costs, answers: Answers, seconds: float, log: _Log) -> d
         "proven": is_sound & (verdicts.by_dual | verdicts.by_search),
         "dual_bound": np.where(log.is_ignored, np.nan, verdicts.dual_bound),
         "gap": np.where(log.is_ignored, np.nan, verdicts.gap),
+    }
+
+
+def _verify_members(
+    costs: MemberCosts, answers: Answers, seconds: float, log: _Log
+) -> dict[str, Any]:
+    log.is_ignored = ~log.holds(members.malformed(costs, answers))
+    feasible = log.holds(members.unmet(costs, answers))
+    certified, proven = np.zeros((2, costs.problems), np.bool_)
+    dual_bound, gap = np.full((2, costs.problems), np.nan)
+    for problem in np.flatnonzero(~log.is_ignored).tolist():
+        one = slice(problem, problem + 1)
+        claim = Claim(costs.select(one), _part_of(answers, one))
+        faults = list(claim.dual_faults())
+        if feasible[problem] and not faults:
+            faults = list(claim.search_faults(seconds))
+        log.sentences[problem] += faults
+        if feasible[problem] and not faults:
+            certified[problem], proven[problem] = claim.by_dual, claim.by_dual or claim.by_search
+        dual_bound[problem], gap[problem] = claim.dual_bound, claim.gap
+    return {
+        "feasible": feasible,
+        "certified": certified,
+        "proven": proven,
+        "dual_bound": dual_bound,
+        "gap": gap,
     }

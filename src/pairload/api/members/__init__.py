@@ -1,0 +1,1 @@
+"""The public questions where several users or relays share the subcarriers."""

@@ -1,0 +1,1 @@
+"""Several users or relays on the same subcarriers; ``docs/users-method.md`` explains the method."""

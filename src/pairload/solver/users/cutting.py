@@ -1,0 +1,103 @@
+"""The users' prices behind a relay, by Kelley's cutting planes.
+
+At any prices the engine gives the best allocation, and with it the dual function's value. Each
+allocation is also a plane that lies above that function. The next prices are the highest point
+under all planes, within a box around the best prices so far.
+"""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from pairload.model.arrays import Floats, Ints
+from pairload.model.demands import Demands
+from pairload.model.member_costs import MemberCosts
+from pairload.programmes.highs import Programme
+from pairload.programmes.linear import LinearProgramme
+from pairload.solver.optimum import StoppingCriteria  # type: ignore[attr-defined]
+from pairload.solver.users.evidence import Evidence
+
+_MOST_PLANES = 400  # for one set of demands
+_SECONDS_FOR_PLANES = 0.3  # far more than their small programme takes
+_PLANES_KEPT = 60  # for the next
+#: The box's half-width, as a share of each price.
+_FIRST_RADIUS, _LEAST_RADIUS, _MOST_RADIUS = 0.1, 1e-3, 8.0
+
+
+class CuttingPlanes:
+    """One problem's engine, and the allocations that it has given."""
+
+    def __init__(self, costs: MemberCosts, criteria: StoppingCriteria, some_power: float) -> None:
+        from pairload.solver.users.dense_pricer import Pricer
+
+        self._pricer = Pricer(costs, 0, criteria)
+        self._some_power = some_power or 1.0  # a scale for prices that are all zero
+        self._powers: list[float] = []
+        self._sums: list[Ints] = []
+
+    def climb(
+        self, demands: Demands, start: Floats, precision: float, is_done: Callable[[float], bool]
+    ) -> Evidence:
+        """Raise the bound until it is within the share ``precision`` of its top, or is enough."""
+        del self._powers[:-_PLANES_KEPT], self._sums[:-_PLANES_KEPT]
+        best, radius = self._evaluate(start, demands), _FIRST_RADIUS
+        for _ in range(_MOST_PLANES):
+            bound = best.least_power(demands)
+            if is_done(bound):
+                break
+            prices, hope = self._most_hopeful(best, demands, radius)
+            if hope <= precision * max(bound, 1e-6 * best.surplus):
+                break
+            trial = self._evaluate(prices, demands)
+            gain = trial.least_power(demands) - bound
+            best = trial if gain > 0 else best
+            if gain > 0.5 * hope:
+                radius = min(2 * radius, _MOST_RADIUS)
+            elif gain < -hope:
+                radius = max(radius / 1.5, _LEAST_RADIUS)
+        return best
+
+    def _evaluate(self, prices: Floats, demands: Demands) -> Evidence:
+        found = self._pricer.best_at(demands.earned(prices))
+        if not found.is_sound:
+            raise ArithmeticError("the solver failed its own check; please report this input")
+        self._powers.append(found.power)
+        self._sums.append(demands.sums(found.mode))
+        first, second = np.array(found.hop1_potential), np.array(found.hop2_potential)
+        surplus = math.fsum(first) + math.fsum(second)
+        return Evidence(prices, first, second, surplus, np.array(found.pairing))
+
+    def _most_hopeful(
+        self, best: Evidence, demands: Demands, radius: float
+    ) -> tuple[Floats, float]:
+        """The prices in the box at which the planes are highest, and the rise that they allow."""
+        rows = np.flatnonzero(demands.need > 0)
+        if len(rows) == 0:
+            return best.prices, 0.0
+        centre, top = best.prices[rows], np.maximum(demands.worth[rows].max(axis=1), 1)
+        reach = radius * (centre + 0.01 * ((centre * top).max() or self._some_power) / top)
+        lack = (demands.need - np.array(self._sums))[:, rows]
+        height = np.array(self._powers) + lack @ centre - best.least_power(demands)
+        unit, low = float(reach @ top), np.maximum(-centre / reach, -1.0)
+        move = _highest_point(height / unit, lack * reach / unit, low)
+        if move is None:
+            return best.prices, 0.0
+        prices = np.zeros(len(best.prices))
+        prices[rows] = np.maximum(centre + move * reach, 0.0)
+        return prices, float((height + lack @ (move * reach)).min())
+
+
+def _highest_point(height: Floats, slope: Floats, low: Floats) -> Floats | None:
+    """The x from ``low`` up to 1 at which the lowest of the planes height + slope·x is highest."""
+    plane, axis = np.indices(slope.shape).reshape(2, -1)
+    programme = Programme(
+        cost=np.append(0 * low, -1.0),
+        low=np.append(low, -np.inf),
+        high=np.append(np.ones(len(low)), np.inf),
+        terms=[(plane, axis, -slope.ravel()), (np.arange(len(height)), len(low), 1.0)],
+        row_low=np.full(len(height), -np.inf),
+        row_high=height,
+    )
+    vertex = LinearProgramme(programme).minimise(lambda: _SECONDS_FOR_PLANES)
+    return None if vertex is None else np.clip(vertex.point[:-1], low, 1.0)

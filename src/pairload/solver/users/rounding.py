@@ -1,0 +1,130 @@
+"""From a fractional allocation on one pairing to a whole one that meets the demands."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from pairload.model.arrays import Floats, Ints
+from pairload.model.demands import Demands
+from pairload.solver.users.smoothing import Relaxation
+
+
+def rounded(
+    power: Floats, demands: Demands, relaxation: Relaxation, seconds_left: Callable[[], float]
+) -> Ints | None:
+    """``[m]``: options that meet the demands cheaply, or ``None`` if these few steps find none."""
+    loading = _Loading(power, demands, _diffused(relaxation, len(power)), seconds_left)
+    if not loading.make_room(relaxation.prices):
+        return None
+    for row in np.flatnonzero(demands.need > 0).tolist():
+        if not loading.fill(row):
+            return None
+    loading.trim()
+    return loading.option
+
+
+def _diffused(relaxation: Relaxation, options: int) -> Ints:
+    """Round path by path, and carry what each option is owed, so that ties are shared out."""
+    (option, path, _, starts), share = relaxation.contenders, relaxation.share
+    most = np.maximum.reduceat(share, starts)
+    chosen, is_likeliest = np.zeros(len(starts), np.int64), share == most[path]
+    chosen[path[is_likeliest]] = option[is_likeliest]
+    owed, ends = np.zeros(options), np.append(starts[1:], len(option))
+    for m in np.flatnonzero(most < 0.99):
+        own, shares = option[starts[m] : ends[m]], share[starts[m] : ends[m]]
+        owed[own] += shares
+        chosen[m] = own[np.where(shares >= 0.01 * most[m], owed[own], -np.inf).argmax()]
+        owed[chosen[m]] -= 1
+    return chosen
+
+
+class _Loading:
+    """An allocation that is changed one path at a time."""
+
+    def __init__(
+        self, power: Floats, demands: Demands, option: Ints, seconds_left: Callable[[], float]
+    ) -> None:
+        self._power, self._demands, self._seconds_left = power, demands, seconds_left
+        self._m, self._users = np.arange(len(option)), len(demands.need) - 1
+        self._carried = demands.worth[:-1].sum(axis=0)  # [option]
+        self._user = demands.worth[:-1].argmax(axis=0)  # [option]
+        self._modes = (len(power) - 1) // self._users
+        self.option = np.where(power[option, self._m] < np.inf, option, 0)
+        self._excess = demands.sums(self.option) - demands.need
+
+    def make_room(self, prices: Floats) -> bool:
+        """Hand paths over until each user's own could carry its bits, in their top modes."""
+        by_user = self._power[1:].reshape(self._users, self._modes, -1)
+        top = (by_user < np.inf).sum(axis=1)  # [user, m]; a mode in reach has all below it
+        capacity = self._carried[top]
+        earned = self._demands.earned(prices)
+        owned = capacity[self._user[self.option], self._m] * (self.option > 0)
+        spare = np.bincount(self._user[self.option], owned, self._users) - self._demands.need[:-1]
+        for user in np.flatnonzero(spare < 0):
+            options = np.flatnonzero(self._demands.worth[user])
+            profits = earned[options, None] - self._power[options]
+            best, profit = options[profits.argmax(axis=0)], profits.max(axis=0)
+            while spare[user] < 0:
+                owner = self._user[self.option]
+                is_free = (self.option == 0) | (spare[owner] >= owned)
+                loss = earned[self.option] - self._power[self.option, self._m] - profit
+                loss = np.where(is_free, loss, np.inf)
+                m = int(loss.argmin())
+                if loss[m] == np.inf or self._seconds_left() <= 0:
+                    return False
+                spare[owner[m]] -= owned[m]
+                owned[m] = capacity[user, m]
+                spare[user] += owned[m]
+                self._change(m, best[m])
+        return True
+
+    def fill(self, row: int) -> bool:
+        """Meet a row by the changes with the least power per step, which leave no user short."""
+        worth = self._demands.worth[row]
+        options = np.flatnonzero(worth)
+        while self._excess[row] < 0:
+            rate = self._rates(row, options)
+            lowest = rate.min(axis=0)
+            if lowest.min() == np.inf or self._seconds_left() <= 0:
+                return False
+            # Of the cheapest few, all are made at once that neither overshoot nor rob a user.
+            few = min(1 - self._excess[row] // worth.max(), np.count_nonzero(lowest < np.inf))
+            for turn, m in enumerate(np.argsort(lowest)[:few].tolist()):
+                option = options[rate[:, m].argmin()]
+                change = self._demands.worth[:, option] - self._demands.worth[:, self.option[m]]
+                after = self._excess + change
+                is_robbery = ((after < 0) & (change < 0))[:-1].any()
+                if turn == 0 or not (after[row] > 0 or is_robbery):
+                    self._change(m, option)
+        return True
+
+    def _rates(self, row: int, options: Ints) -> Floats:
+        """``[option, m]``: the further power for each step that a row still lacks."""
+        worth, owner = self._demands.worth[row], self._user[self.option]
+        is_free = (self._excess[owner] >= self._carried[self.option]) | (self.option == 0)
+        is_allowed = is_free | (self._user[options, None] == owner)
+        gain = np.minimum(worth[options, None] - worth[self.option], -self._excess[row])
+        extra = self._power[options] - self._power[self.option, self._m]
+        rate = np.full(extra.shape, np.inf)
+        np.divide(extra, gain, out=rate, where=is_allowed & (gain > 0))
+        return rate
+
+    def trim(self) -> None:
+        """Lower modes, the largest saving first, for as long as the demands stay met."""
+        total = self._demands.worth[-1]
+        while self._seconds_left() > 0:
+            lower = np.where((self.option - 1) % self._modes > 0, self.option - 1, 0)
+            lower[self.option == 0] = 0
+            lost = self._carried[self.option] - self._carried[lower]
+            is_spare = lost <= self._excess[self._user[self.option]]
+            is_spare &= total[self.option] - total[lower] <= self._excess[-1]
+            saving = self._power[self.option, self._m] - self._power[lower, self._m]
+            saving = np.where(is_spare, saving, 0.0)
+            m = int(saving.argmax())
+            if saving[m] <= 0:
+                return
+            self._change(m, lower[m])
+
+    def _change(self, m: int, option: int) -> None:
+        self._excess += self._demands.worth[:, option] - self._demands.worth[:, self.option[m]]
+        self.option[m] = option
