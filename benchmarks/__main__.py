@@ -5,7 +5,17 @@ from functools import partial
 from pathlib import Path
 
 import pairload as pl
-from benchmarks import batches, features, growth, proofs, scaling, speed, typical, waterfilling
+from benchmarks import (
+    batches,
+    features,
+    growth,
+    proofs,
+    scaling,
+    speed,
+    typical,
+    users,
+    waterfilling,
+)
 from benchmarks.timing import HEADING
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
@@ -21,7 +31,7 @@ parser.add_argument(
 )
 given = parser.parse_args()
 
-modules = speed, growth, batches, proofs, features, waterfilling
+modules = speed, growth, batches, proofs, features, waterfilling, users
 parts = {part.__name__: part for module in modules for part in module.PARTS}
 if given.tables.is_dir():
     parts |= {

@@ -6,6 +6,7 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, NamedTuple
 
 
@@ -59,9 +60,16 @@ def peak_megabytes(problem: str) -> float:
     code = f"""
 from benchmarks.problems import *
 assert {problem}.solve().status == "optimal"
-print(next(line for line in open("/proc/self/status") if "VmHWM" in line).split()[1])
+from benchmarks.timing import own_peak_megabytes
+print(own_peak_megabytes())
 """
-    return int(python("-c", code)) / 1000
+    return float(python("-c", code))
+
+
+def own_peak_megabytes() -> float:
+    """The most memory that this process has had."""
+    lines = Path("/proc/self/status").read_text(encoding="utf-8").splitlines()
+    return int(next(line for line in lines if "VmHWM" in line).split()[1]) / 1000
 
 
 def rounded(value: float) -> str:

@@ -1,6 +1,7 @@
 """Every corner of the staircase on many small links, against exhaustive search.
 
-The tests run a few groups. ``python -m tests.volume`` asks a million questions.
+The tests run a few groups. ``python -m tests.volume`` asks a million questions, and then a fiftieth
+as many of several users or relays.
 """
 
 import sys
@@ -10,6 +11,7 @@ from itertools import count
 import numpy as np
 
 import pairload as pl
+from tests import volume_of_members
 from tests.cases import CHANNELS, LINKS, RELAYS, TABLES, random_case, random_modes, stacked
 
 KINDS = [(link, False) for link in LINKS] + [(link, True) for link in RELAYS]
@@ -44,11 +46,19 @@ def check_group(kind, seed, size=12):
     return Counter(links=size, questions=3 * len(bits))
 
 
-if __name__ == "__main__":
-    wanted, done = int(sys.argv[1]) if sys.argv[1:] else 10**6, Counter()
+def report(check, kinds, wanted, links="links"):
+    """Check every kind in turn, until so many questions have been asked."""
+    done = Counter()
     for seed in count(1000):
-        for kind in KINDS:
-            done += check_group(kind, seed)
+        for kind in kinds:
+            done += check(kind, seed)
         if done["questions"] >= wanted:
             break
-    print(f"{done['questions']:,} questions on {done['links']:,} links: all optimal and right")
+    print(f"{done['questions']:,} questions on {done['links']:,} {links}: all optimal and right")
+
+
+if __name__ == "__main__":
+    wanted = int(sys.argv[1]) if sys.argv[1:] else 10**6
+    report(check_group, KINDS, wanted)
+    shared_kinds = range(len(volume_of_members.KINDS))
+    report(volume_of_members.check_cell, shared_kinds, wanted // 50, "links with users or relays")
