@@ -91,6 +91,18 @@ def stacked(cases, which=slice(None)):
     return Case(first.kind, *hops, first.modes, options).link()
 
 
+def spy(monkeypatch, module, name):
+    """A list that gains the arguments of each call of a function, which works as before."""
+    calls, function = [], getattr(module, name)
+
+    def noted(*arguments):
+        calls.append(arguments)
+        return function(*arguments)
+
+    monkeypatch.setattr(module, name, noted)
+    return calls
+
+
 def checked(link, modes, answer):
     """Return an answer that claims to be optimal, once ``verify`` agrees."""
     report = pl.verify(link, modes, answer, time_limit=1.0)

@@ -1,6 +1,3 @@
-import os
-import subprocess
-import sys
 from pathlib import Path
 
 import pytest
@@ -19,16 +16,6 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
-os.environ.setdefault("PAIRLOAD_COMPILE", "always")  # the tests of the other ways set their own
-
-
-def pytest_sessionstart(session):
-    """Before parallel workers start, compile each engine once and not once for each of them."""
-    if getattr(session.config.option, "numprocesses", None):
-        code = "import sys, pairload.solver.warming as w; [*map(w.warm_up_engine, sys.argv[1:])]"
-        shares = ["assignment"], ["line", "sorted"]
-        for process in [subprocess.Popen([sys.executable, "-c", code, *share]) for share in shares]:
-            assert process.wait() == 0
 
 
 @pytest.fixture

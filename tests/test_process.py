@@ -2,6 +2,7 @@
 
 import ast
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -13,6 +14,7 @@ import pairload as pl
 
 LAYERS = [
     "version",
+    "_core",
     "model",
     "programmes",
     "proof",
@@ -37,7 +39,7 @@ def test_import_and_help_load_nothing_heavy():
     code = """
 import sys, pairload.cli
 pairload.cli.main(["solve", "--help"], standalone_mode=False)
-print("loaded:", [*{"numba", "scipy", "matplotlib", "highspy"} & set(sys.modules)])
+print("loaded:", [*{"scipy", "matplotlib", "highspy"} & set(sys.modules)])
 """
     assert python(code).communicate()[0].endswith("loaded: []\n")
 
@@ -69,11 +71,24 @@ def test_verify_and_the_engines_share_no_code_with_what_checks_them():
         "programmes",
         "proof",
     }
-    assert not {name for name in imports("solver/engines") if "check" in name or "closing" in name}
-    package = Path(pl.__file__).parent
-    assert [
-        path.name for path in package.rglob("*.py") if "import numba" in path.read_text("utf-8")
-    ] == ["compiler.py"]
+    core = Path(__file__).parents[1] / "core"
+
+    def includes(folder):
+        texts = (path.read_text(encoding="utf-8") for path in (core / folder).rglob("*.?pp"))
+        return {name for text in texts for name in re.findall(r'#include "(\w+)/', text)}
+
+    assert includes("engines") == {"engines", "costs", "support"}
+    assert includes("check") == {"check", "costs", "support"}
+
+
+def test_the_released_switches_for_compiling_are_accepted_silently():
+    code = "import pairload, pairload.cli; assert pairload.warm_up() is None; pairload.cli.main()"
+    done = subprocess.run(
+        [sys.executable, "-c", code, "warm-up"],
+        capture_output=True,
+        env=os.environ | {"PAIRLOAD_COMPILE": "always"},
+    )
+    assert (done.returncode, done.stdout, done.stderr) == (0, b"", b"")
 
 
 @posix_only

@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 import pairload as pl
-from pairload.solver import layout
+from pairload import _core
 from tests import oracles
-from tests.cases import WIFI, checked
+from tests.cases import WIFI, checked, spy
 
 MODES = pl.Modes.shannon(5)
 GAP = pl.AmplifyForward([33, 386, 213], [82, 2, 5], source_power=1.0)  # 14 bits lie off the hull
@@ -108,7 +108,7 @@ def test_arguments_are_neither_changed_nor_kept():
 
 
 def test_a_mask_that_never_binds_keeps_the_fast_engine(monkeypatch):
-    monkeypatch.delattr(layout, "AssignmentBuilder")
+    solves, climbs = (spy(monkeypatch, _core, name) for name in ("solve", "climb"))
     free, masked = (
         pl.AmplifyForward(*hops(256), source_power=1, relay_cap=cap)
         for cap in (None, np.linspace(50, 90, 256))
@@ -122,6 +122,7 @@ def test_a_mask_that_never_binds_keeps_the_fast_engine(monkeypatch):
             relay_cap=np.linspace(1, 2, 24) * pl.frontier(free, WIFI).power[-1] / 1.01,
         )
         assert np.array_equal(pl.frontier(loose, WIFI).power, pl.frontier(free, WIFI).power)
+    assert {call[0].engine for call in solves + climbs} == {_core.Engine.LINE}
 
 
 @pytest.mark.parametrize("relay", [pl.AmplifyForward, pl.DecodeForward])

@@ -6,9 +6,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import pairload as pl
+from pairload import _core
+from pairload.programmes import highs
 from pairload.solver import optimum
-from pairload.solver.closing import gap, last_resort
-from pairload.solver.engines.assignment import engine as assignment
+from pairload.solver.closing import last_resort
 from tests import oracles
 from tests.cases import (
     CHANNELS,
@@ -19,6 +20,7 @@ from tests.cases import (
     checked,
     random_case,
     random_modes,
+    spy,
 )
 
 every_link = pytest.mark.parametrize("link", LINKS, ids=" ".join)
@@ -45,15 +47,17 @@ def test_small_cases_match_exhaustive_search(link, rng, channel, table, decade):
 @pytest.mark.parametrize("step", ["more effort", "integer programme"])
 @pytest.mark.parametrize("link", [*LINKS[::2], ("df", "total", "uneven")], ids=" ".join)
 def test_each_later_step_of_gap_closing_is_exact_on_its_own(link, step, monkeypatch, capfd):
-    monkeypatch.setenv("PAIRLOAD_COMPILE", "never")  # so that these changes take effect
-    monkeypatch.setattr(optimum, "QUICK_EFFORT", 5)
-    monkeypatch.setattr(gap, "_STATES_PER_PAIRING", 1 / 5)  # the quick search then lists no move
+    """The quick steps get no effort, so they take only ties."""
+    monkeypatch.setattr(optimum, "QUICK_EFFORT", 0)
     if step == "integer programme":
-        for effort in ("_EFFORT_BEFORE", "_ASSIGNMENT_EFFORT_BEFORE", "_EFFORT_AFTER"):
-            monkeypatch.setattr(last_resort, effort, 5)
+        monkeypatch.setattr(last_resort, "_EFFORT_BEFORE", dict.fromkeys(_core.Engine, 0))
+        monkeypatch.setattr(last_resort, "_EFFORT_AFTER", 0)
+    gaps, runs = spy(monkeypatch, last_resort, "close"), spy(monkeypatch, highs, "minimise")
     rng = np.random.default_rng(LINKS.index(link))
-    for channel, table in (("fading", "holes"), ("quantised", "measured")):
+    for channel, table in [("fading", "holes"), ("quantised", "measured")] * 2:
         check_small(random_case(rng, link, channel, random_modes(rng, table), (4, 3)), rng)
+    assert gaps
+    assert runs or step == "more effort"
     assert capfd.readouterr().out == ""
 
 
@@ -91,9 +95,7 @@ def test_potentials_match_scipys_assignment_where_coarse_levels_are_used(link):
 
 
 @pytest.mark.parametrize("limit", ["relay", "total"])
-def test_a_start_that_is_given_up_midway_leaves_no_trace(limit, monkeypatch):
-    monkeypatch.setenv("PAIRLOAD_COMPILE", "never")  # so that this change takes effect
-    monkeypatch.setattr(assignment, "_WARM_ROUNDS", 1)
+def test_a_mask_near_saturation_where_warm_starts_are_given_up(limit):
     rng, modes = np.random.default_rng(2), pl.Modes.shannon(4)
     case = random_case(rng, ("af", limit, "uneven"), "fading", modes, (30, 26))
     table = case.table()
@@ -168,8 +170,8 @@ def test_gaps_close_at_ten_thousand_subcarriers():
 @pytest.mark.parametrize("relay", [pl.AmplifyForward, pl.DecodeForward])
 def test_exchanges_alone_cross_a_wide_gap_under_a_mask(relay, monkeypatch):
     """On flat hops the neighbours lie far apart, and the mask rules out most blends of modes."""
-    monkeypatch.setattr(last_resort.calls, "narrow_further", lambda *given: given[3])
-    monkeypatch.setattr(last_resort, "_by_programme", lambda *given: given[3])
+    monkeypatch.setattr(optimum, "QUICK_EFFORT", 0)
+    monkeypatch.setattr(last_resort, "close", lambda *given: None)
     rng, modes = np.random.default_rng(1), pl.Modes([3, 5, 6, 8], [1.0, 9.0, 13.0, 20.0])
     direct, cap = rng.choice([0.0, 2.0, 9.0], 200), rng.choice([0.0, 0.11, 0.43, 1.7], 200)
     link = relay(

@@ -1,15 +1,19 @@
 """A fault in one link of two hundred must not get past these."""
 
+import itertools
+
 import numpy as np
 import pytest
 
 import pairload as pl
+from pairload import _core
 from pairload.model.links import path_costs
 from pairload.programmes.background import new_flag
-from pairload.solver import calls, layout, optimum
-from pairload.solver.search import NO_TARGET
+from pairload.solver import layout
+from pairload.solver.deadline import StoppingCriteria
+from pairload.solver.pricing import Pricer
 from tests import oracles
-from tests.cases import CHANNELS, WIFI, random_case, random_modes
+from tests.cases import CHANNELS, TABLES, WIFI, random_case, random_modes
 from tests.volume import KINDS, check_group
 
 
@@ -38,19 +42,31 @@ def test_the_line_engine_with_equal_weights(fixed):
 
 
 @pytest.mark.parametrize("kind", [kind for kind in KINDS if kind[0][0] != "single"], ids=name)
-def test_each_engine_at_single_prices_matches_scipys_assignment(kind, monkeypatch):
+def test_each_engine_at_single_prices_matches_scipys_assignment(kind):
     rng = np.random.default_rng(KINDS.index(kind))
     for channel in CHANNELS:
         case = random_case(rng, kind[0], channel, WIFI, rng.integers(3, 45, size=2), direct=kind[1])
         costs, table = path_costs(case.link(), WIFI)[0], case.table()
-        problems = layout.problems_for(costs)
-        if problems.rule.is_sorted:
-            monkeypatch.setenv("PAIRLOAD_COMPILE", "never")  # real work never compiles this call
-        goals = calls.Goals(np.ones(1), np.full(1, NO_TARGET), np.zeros(1, np.int64), 0.0, True)
-        arguments = layout.builder_for(costs), problems, goals, optimum.room_for(costs)
-        _, engine, gap, _ = calls.solve_from(*arguments, 0, new_flag())
+        pricer = Pricer(costs, 0, StoppingCriteria.each(1, 0.0, 0.0, new_flag()))
         for price in np.exp(np.cumsum(rng.normal(size=12) * rng.choice([0.01, 1.0], 12)) - 2):
-            point, _, is_sound = calls.settle(engine, price, gap.lower, gap.lower, new_flag())
-            assert is_sound
+            best = pricer.best_at(price * costs.bits)
+            assert best.is_sound
+            value = costs.bits[best.mode].sum() - best.power / price
             expected = oracles.dual_value(table, WIFI.bits, 1 / price)
-            assert point.bits - point.power / price == pytest.approx(expected, rel=1e-9, abs=1e-9)
+            assert value == pytest.approx(expected, rel=1e-9, abs=1e-9)
+
+
+@pytest.mark.parametrize("kind", KINDS, ids=name)
+def test_the_cores_costs_are_those_of_the_numpy_physics(kind):
+    """The engines and their check share these, so the check cannot find a fault in them."""
+    rng = np.random.default_rng(KINDS.index(kind))
+    for channel, table in itertools.product(CHANNELS, TABLES):
+        modes, unit = random_modes(rng, table), 10.0 ** rng.integers(-9, 10)
+        case = random_case(rng, kind[0], channel, modes, (11, 13), unit, direct=kind[1])
+        costs = path_costs(case.link(), modes)[0]
+        mode, m, n = np.ogrid[1 : len(costs.bits), : costs.widths[0], : costs.widths[1]]
+        expected = costs.power(0, *np.broadcast_arrays(m, n), mode).reshape(len(modes), -1)
+        tables = _core.cost_tables(layout.batch_of(costs))
+        assert len(tables) >= 2
+        for found in tables:
+            np.testing.assert_allclose(found, expected, rtol=1e-13)

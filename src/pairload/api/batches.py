@@ -27,13 +27,13 @@ def thread_count(workers: int | None) -> int:
 
 
 def run_tasks(task: Callable[[int, Bools], None], count: int, threads: int) -> None:
-    """Run ``task(index, stop)`` for each index, on background threads.
+    """Run ``task(index, stop)`` for each index, on so many threads.
 
-    Compiled code does not see Ctrl-C. So the calling thread only waits, and when it is
-    interrupted it raises the ``stop`` flag, which compiled loops do watch. Of several errors,
-    the one with the lowest index is raised, whatever the number of threads.
+    Only the main thread sees Ctrl-C. So with several, the calling one only waits, and when it is
+    interrupted it raises the ``stop`` flag, which the others watch. Of several errors, the one with
+    the lowest index is raised, whatever the number of threads.
     """
-    if threads == 1 and threading.current_thread() is not threading.main_thread():
+    if min(threads, count) <= 1:
         for index in range(count):
             task(index, interrupt_flag())
         return
@@ -49,7 +49,7 @@ def run_tasks(task: Callable[[int, Bools], None], count: int, threads: int) -> N
             except BaseException as error:
                 errors[index] = error
 
-    team = [threading.Thread(target=work, daemon=True) for _ in range(min(threads, count))]
+    team = [threading.Thread(target=work) for _ in range(min(threads, count))]
     try:
         for thread in team:
             thread.start()
@@ -58,16 +58,15 @@ def run_tasks(task: Callable[[int, Bools], None], count: int, threads: int) -> N
                 thread.join(0.1)
     finally:
         stop[0] = True
+        for thread in filter(threading.Thread.is_alive, team):
+            thread.join()
     if errors:
         raise errors[min(errors)]
 
 
 def solve_in_parts(costs: Costs, solve: PartSolver, threads: int) -> dict[str, Any]:
-    """Solve a flat batch, and return those fields of its ``Allocation`` that the method decides.
-
-    With no ``threads``, the calling one solves it whole, and is deaf to Ctrl-C meanwhile.
-    """
-    if threads == 0:
+    """Solve a flat batch, and return those fields of its ``Allocation`` that the method decides."""
+    if costs.problems <= 1:
         return solve(costs, slice(None), interrupt_flag())
     least_parts = 4 * threads if threads > 1 else 1  # so that no thread waits long for another
     size = max(1, min(_PART_SUBCARRIERS // max(costs.widths), costs.problems // least_parts))

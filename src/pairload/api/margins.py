@@ -19,7 +19,7 @@ from pairload.model.modes import Modes
 from pairload.model.solution import unproven
 from pairload.programmes.dual import sorted_pairing
 from pairload.solver import margin
-from pairload.solver.runtime.deadline import StoppingCriteria
+from pairload.solver.deadline import StoppingCriteria
 
 #: By the number of budgets, and then by node.
 _ZERO_BUDGETS = {1: ["a budget of 0"], 2: ["a source budget of 0", "a relay budget of 0"]}

@@ -4,7 +4,7 @@ import inspect
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, Self, TypeVar
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,19 +13,13 @@ from pairload.api import batches
 from pairload.api.answers import Fields
 from pairload.model import checks
 from pairload.model.arrays import Bools
-from pairload.model.costs import Costs, Structure
+from pairload.model.costs import Costs
 from pairload.model.errors import InputError, UnprovenWarning
-from pairload.solver.runtime import dispatch
-from pairload.solver.runtime.deadline import StoppingCriteria
-
-Result = TypeVar("Result")
+from pairload.solver.deadline import StoppingCriteria
 
 DEFAULT_TIME_LIMIT = 10.0
 #: Fractional modes leave gaps of many steps, which take long to close and are worth little.
 FRACTIONAL_TOLERANCE = 1e-3
-
-#: Up to these widths a solve ends within a blink, so it needs no thread to keep Ctrl-C working.
-_QUICK_WIDTH = {Structure.SORTED: 2**18, Structure.LINE: 2**11, Structure.GENERAL: 2**7}
 
 
 def default_tolerance(bits: NDArray[Any]) -> float:
@@ -56,13 +50,9 @@ class Run:
             time_limit, tolerance, None if workers is None else batches.thread_count(workers)
         )
 
-    def attempt(
-        self, work: Callable[[StoppingCriteria], Result], problems: int, stop: Bools
-    ) -> Result:
-        """Run ``work``, afresh and with all its time if it turns out to need compiling."""
-        return dispatch.restarting(
-            lambda: work(StoppingCriteria.each(problems, self.seconds, self.tolerance, stop))
-        )
+    def criteria(self, problems: int, stop: Bools) -> StoppingCriteria:
+        """With all the time for each of so many problems."""
+        return StoppingCriteria.each(problems, self.seconds, self.tolerance, stop)
 
     def solve(
         self, costs: Costs, solve: Callable[[Costs, slice, StoppingCriteria], Fields]
@@ -70,12 +60,10 @@ class Run:
         """Solve a flat batch in parts, on as many threads as are worth it."""
 
         def solve_part(some: Costs, part: slice, stop: Bools) -> Fields:
-            return self.attempt(lambda criteria: solve(some, part, criteria), some.problems, stop)
+            return solve(some, part, self.criteria(some.problems, stop))
 
-        is_quick = costs.problems <= 1 and max(costs.widths) <= _QUICK_WIDTH[costs.structure]
-        return batches.solve_in_parts(
-            costs, solve_part, 0 if is_quick else batches.thread_count(self.workers)
-        )
+        threads = batches.thread_count(self.workers) if costs.problems > 1 else 1
+        return batches.solve_in_parts(costs, solve_part, threads)
 
     def warn(
         self,

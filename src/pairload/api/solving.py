@@ -19,8 +19,8 @@ from pairload.model.errors import InfeasibleError, InputError
 from pairload.model.links import Link, Shape, path_costs
 from pairload.model.members import SharedLink
 from pairload.model.modes import Modes
-from pairload.solver import optimum, two_budgets, warming
-from pairload.solver.runtime.deadline import StoppingCriteria
+from pairload.solver import optimum, two_budgets
+from pairload.solver.deadline import StoppingCriteria
 from pairload.solver.staircase import staircase
 
 
@@ -168,7 +168,7 @@ def frontier(
 
     def climb(problem: int, stop: Bools) -> None:
         own = costs.select(slice(problem, problem + 1))
-        found[problem] = run.attempt(lambda criteria: staircase(own, criteria), 1, stop)
+        found[problem] = staircase(own, run.criteria(1, stop))
 
     batches.run_tasks(climb, costs.problems, batches.thread_count(None))
     power, lower_bound = (
@@ -182,12 +182,7 @@ def frontier(
 
 
 def warm_up() -> None:
-    """Compile or load every engine now, as before a timing or when building an image.
-
-    All later work in this process then runs compiled, unless ``PAIRLOAD_COMPILE`` is ``never``.
-    """
-    for engine in warming.LINKS:
-        warming.warm_up_engine(engine)
+    """Do nothing: the solver is built ahead of time. Programs that call this keep working."""
 
 
 def rate_answer(

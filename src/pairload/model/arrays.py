@@ -9,6 +9,9 @@ Floats: TypeAlias = NDArray[np.float64]
 Ints: TypeAlias = NDArray[np.int64]
 Bools: TypeAlias = NDArray[np.bool_]
 
+#: A number, or an array of them.
+Values: TypeAlias = Any
+
 #: A Python scalar for one problem, or an array with the leading axes of a batch.
 PerProblem: TypeAlias = Any
 

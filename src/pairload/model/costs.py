@@ -13,8 +13,7 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from pairload.model import physics
-from pairload.model.arrays import Bools, Floats, Ints, flat_index
-from pairload.model.elementwise import Values
+from pairload.model.arrays import Bools, Floats, Ints, Values, flat_index
 from pairload.model.steps import Steps
 
 
@@ -110,6 +109,11 @@ class Costs:
     def bits(self) -> Ints:
         """``[mode]``, in steps."""
         return self.steps.counts
+
+    @property
+    def member(self) -> Ints | None:
+        """``[mode]``: whose gains each uses, where users or relays share the subcarriers."""
+        return None
 
     @property
     def pairs_freely(self) -> bool:

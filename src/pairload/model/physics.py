@@ -1,19 +1,19 @@
-"""What a link delivers, and the least power that it needs. A new strategy is written here alone.
+"""What a link delivers, and the least power that it needs.
 
 On one path, ``a``, ``b`` and ``d`` are the gains of hop 1, hop 2 and the direct link, and ``need``
 is a mode's linear threshold. A node's ``limit`` is its power if that is fixed, and else its cap.
 One hop is decode-and-forward into a perfect second hop.
 
-Every function takes arrays that broadcast, or single numbers, and the solver compiles them as they
-stand. So they branch only on the scheme, and choose between values with ``where``. The value that
-is not chosen may be NaN, so callers on arrays silence NumPy's warnings.
+Every function takes arrays that broadcast. Of two values that ``where`` chooses between, the other
+may be NaN, so callers silence NumPy's warnings. The core has the same least powers in
+``core/costs/physics.hpp``, and the tests hold the two against each other.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from pairload.model.elementwise import Values, where
+from pairload.model.arrays import Values
 from pairload.model.limits import EDGE, MAX_MAGNITUDE
 
 # How a path's least power depends on its two subcarriers; see ``terms``.
@@ -71,7 +71,7 @@ def least_powers(
         return _sent(level(scheme, need, b * relay_limit, 0.0), a, source_limit), 0.0
     if scheme.relay_is_fixed:
         source = _least_source_power(scheme, need, a, d, b * relay_limit)
-        return where(source <= source_limit * (1 + EDGE), source, np.inf), 0.0
+        return np.where(source <= source_limit * (1 + EDGE), source, np.inf), 0.0
     if scheme.amplifies and not scheme.has_direct:
         return _two_hop_split(need, a, reach(a, source_limit), b, reach(b, relay_limit))
     if scheme.amplifies:
@@ -96,35 +96,35 @@ def terms(
         return _sent(need, gain, limit), shared, 0.0
     if is_fixed:
         snr = level(scheme, need, gain * limit, direct * limit)
-        return where(snr < np.inf, 0.0, np.inf), snr, snr
-    return 0.0, where(gain > 0, weight(gain), NULL_FACTOR), -reach(gain, limit)
+        return np.where(snr < np.inf, 0.0, np.inf), snr, snr
+    return 0.0, np.where(gain > 0, weight(gain), NULL_FACTOR), -reach(gain, limit)
 
 
 def decoding_power(is_fixed: bool, need: Values, gain: Values, limit: Values) -> Values:
     """What the budget pays for one hop to meet ``need`` on its own."""
-    return where(need <= reach(gain, limit), 0.0 if is_fixed else need * weight(gain), np.inf)
+    return np.where(need <= reach(gain, limit), 0.0 if is_fixed else need * weight(gain), np.inf)
 
 
 def level(scheme: Scheme, need: Values, fixed_snr: Values, overheard: Values) -> Values:
     """The SNR that one hop must deliver when the other's is fixed; infinite if none will do."""
     rest = need - overheard
     if scheme.amplifies:
-        snr = where(
+        snr = np.where(
             fixed_snr > rest * (1 + EDGE), rest * ((1 + fixed_snr) / (fixed_snr - rest)), np.inf
         )
     else:
-        snr = where(need <= fixed_snr * (1 + EDGE), rest, np.inf)
-    return where(need <= overheard * (1 + EDGE), 0.0, snr)
+        snr = np.where(need <= fixed_snr * (1 + EDGE), rest, np.inf)
+    return np.where(need <= overheard * (1 + EDGE), 0.0, snr)
 
 
 def weight(gain: Values) -> Values:
     """Power per unit of SNR; zero on a null subcarrier."""
-    return where(gain > 0, 1 / gain, 0.0)
+    return np.where(gain > 0, 1 / gain, 0.0)
 
 
 def reach(gain: Values, limit: Values) -> Values:
     """The highest SNR that a subcarrier can deliver."""
-    return where(gain > 0, gain * limit * (1 + EDGE), 0.0)
+    return np.where(gain > 0, gain * limit * (1 + EDGE), 0.0)
 
 
 def power_at_ratio(scheme: Scheme, need: Values, a: Values, d: Values, b: Values) -> Values:
@@ -134,15 +134,15 @@ def power_at_ratio(scheme: Scheme, need: Values, a: Values, d: Values, b: Values
     both = a + b
     square, linear = d * both + a * b, d - need * both  # of a quadratic in s, which equals need
     root = np.sqrt(linear * linear + 4 * square * need)
-    return where(
+    return np.where(
         linear > 0,
         2 * need / (linear + root),
-        where(square > 0, (root - linear) / (2 * square), np.inf),
+        np.where(square > 0, (root - linear) / (2 * square), np.inf),
     )
 
 
 def _sent(snr: Values, gain: Values, cap: Values) -> Values:
-    return where(snr <= reach(gain, cap), snr * weight(gain), np.inf)
+    return np.where(snr <= reach(gain, cap), snr * weight(gain), np.inf)
 
 
 def _least_source_power(
@@ -152,7 +152,7 @@ def _least_source_power(
     if scheme.amplifies:
         both = a + d
         return (need + _least_excess(need, a * weight(both), d * weight(both), relayed)) / both
-    unaided = where(need <= relayed * (1 + EDGE), 0.0, (need - relayed) / d)
+    unaided = np.where(need <= relayed * (1 + EDGE), 0.0, (need - relayed) / d)
     return np.minimum(need / d, np.maximum(need / a, unaided))
 
 
@@ -165,9 +165,9 @@ def _least_excess(need: Values, via: Values, past: Values, relayed: Values) -> V
     constant = need * via * (1 + via * need)
     linear = relayed + past * (1 + via * need) - need * via * via
     root = np.sqrt(linear * linear + 4 * via * past * constant)
-    is_rising = linear > where(past > 0, 0.0, need * EDGE)
-    above = where(is_rising, 2 * constant, where(past > 0, root - linear, np.inf))
-    return above / where(is_rising, linear + root, 2 * via * past)
+    is_rising = linear > np.where(past > 0, 0.0, need * EDGE)
+    above = np.where(is_rising, 2 * constant, np.where(past > 0, root - linear, np.inf))
+    return above / np.where(is_rising, linear + root, 2 * via * past)
 
 
 def _two_hop_split(
@@ -182,8 +182,8 @@ def _two_hop_split(
     excess = np.minimum(np.maximum(np.sqrt(product / a) * np.sqrt(b), least), room2)
     allowed = (least <= room2) & (room1 > 2 * EDGE * need) & (room2 > EDGE * need)
     return (
-        where(allowed, (need + product / excess) * (1 / a), np.inf),
-        where(allowed, (need + excess) / b, np.inf),
+        np.where(allowed, (need + product / excess) * (1 / a), np.inf),
+        np.where(allowed, (need + excess) / b, np.inf),
     )
 
 
@@ -194,16 +194,16 @@ def _amplified_split(
     both = a + d
     via, past = a * weight(both), d * weight(both)
     least, most = _least_excess(need, via, past, relay_reach), reach(both, source_cap) - need
-    alone = where(past > 0, need * via / past, np.inf)  # from here on, the relay is silent
+    alone = np.where(past > 0, need * via / past, np.inf)  # from here on, the relay is silent
     lead = b - via * d
-    free = where(lead > 0, np.sqrt(need * via * (1 + via * need)) * np.sqrt(both / lead), np.inf)
+    free = np.where(lead > 0, np.sqrt(need * via * (1 + via * need)) * np.sqrt(both / lead), np.inf)
     excess = np.minimum(np.maximum(np.minimum(free, alone), least), most)
     relayed = (need * via - excess * past) * ((1 + via * (need + excess)) / excess)
-    relayed = where(excess < alone, np.minimum(np.maximum(relayed, 0.0), relay_reach), 0.0)
+    relayed = np.where(excess < alone, np.minimum(np.maximum(relayed, 0.0), relay_reach), 0.0)
     allowed = (least <= most) & (least < np.inf) & ((most > 2 * EDGE * need) | (via == 0))
     return (
-        where(allowed, (need + excess) * weight(both), np.inf),
-        where(allowed, relayed * weight(b), np.inf),
+        np.where(allowed, (need + excess) * weight(both), np.inf),
+        np.where(allowed, relayed * weight(b), np.inf),
     )
 
 
@@ -218,10 +218,10 @@ def _decoded_split(
 ) -> tuple[Values, Values]:
     """Once the relay can decode, the stronger of hop 2 and the direct link makes up the rest."""
     least, most = _least_source_power(scheme, need, a, d, relay_reach), source_cap * (1 + EDGE)
-    source = where(b > d, least, np.maximum(least, np.minimum(most, need / d)))
-    relayed = where(source < need / d, np.minimum(need - source * d, relay_reach), 0.0)
+    source = np.where(b > d, least, np.maximum(least, np.minimum(most, need / d)))
+    relayed = np.where(source < need / d, np.minimum(need - source * d, relay_reach), 0.0)
     allowed = (least <= most) & (least < np.inf)
     return (
-        where(allowed, source, np.inf),
-        where(allowed, np.maximum(relayed, 0.0) * weight(b), np.inf),
+        np.where(allowed, source, np.inf),
+        np.where(allowed, np.maximum(relayed, 0.0) * weight(b), np.inf),
     )

@@ -1,1 +1,1 @@
-"""The exact solver: one price search over three compiled engines, then gap closing."""
+"""What is asked of the C++ core: one budget or target, two budgets, margins and staircases."""

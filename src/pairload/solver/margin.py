@@ -17,7 +17,7 @@ from pairload.model.costs import Costs, Powers
 from pairload.model.limits import MARGIN_RESOLUTION_DB, MAX_MARGIN_DB
 from pairload.model.solution import Solution, unproven
 from pairload.solver import optimum, two_budgets
-from pairload.solver.runtime.deadline import StoppingCriteria
+from pairload.solver.deadline import StoppingCriteria
 
 _PRECISION_DB = (
     1e-7  # of an allocation's own margin; each factor of ten takes three more bisections

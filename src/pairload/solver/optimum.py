@@ -4,18 +4,17 @@ import math
 
 import numpy as np
 
+from pairload import _core
+from pairload._core import NO_TARGET
 from pairload.model import limits
 from pairload.model.arrays import Bools, Floats, Ints
 from pairload.model.costs import Costs
 from pairload.model.solution import Solution
-from pairload.solver import calls, layout
-from pairload.solver.answers import write_progress
-from pairload.solver.runtime import dispatch
-from pairload.solver.runtime.deadline import StoppingCriteria
-from pairload.solver.search import NO_TARGET, Goal
+from pairload.solver import layout
+from pairload.solver.deadline import StoppingCriteria
 
-#: Pairings that a gap may take before the batch returns to Python. They are not timed, so more
-#: would loosen the time limit; fewer would return more often.
+#: Pairings that a gap may take before the batch returns to Python. More would be wasted on the gaps
+#: that need the last resort, and fewer would return more often.
 QUICK_EFFORT = 24
 
 _BOUNDLESS = 1e250  # more power than any link within the limits can use
@@ -61,7 +60,7 @@ def optimum(costs: Costs, budgets: Floats, targets: Ints, criteria: StoppingCrit
     return solution
 
 
-def room_for(costs: Costs) -> Solution:
+def _room_for(costs: Costs) -> Solution:
     """A solution that is yet to be filled."""
     problems, shape = costs.problems, costs.hop1.gain.shape
     return Solution(
@@ -85,23 +84,19 @@ def _solve(
     criteria: StoppingCriteria,
     is_quick: bool = False,
 ) -> Solution:
-    builder, problems = layout.builder_for(costs), layout.problems_for(costs)
-    dispatch.expect(builder, builder.uncompiled_seconds * costs.hop1.gain.size * len(costs.bits))
-    effort = QUICK_EFFORT * criteria.has_time
-    goals = calls.Goals(power_limits, np.array(targets), effort, criteria.tolerance, False)
-    solution, first = room_for(costs), 0
-    while pause := calls.solve_from(builder, problems, goals, solution, first, criteria.stop):
-        index, engine, gap, progress = pause
-        goal, first = Goal(power_limits[index], int(targets[index])), index + 1
-        if is_quick:
-            continue
-        from pairload.solver.closing.last_resort import close  # rare, and slow to load
+    """With ``is_quick``, a gap gets only the core's quick steps."""
+    batch, solution = layout.batch_of(costs), _room_for(costs)
+    goals = power_limits, targets, criteria.accounts, criteria.account_of
+    request = batch, *goals, QUICK_EFFORT, criteria.tolerance, _core.Answers(*solution)
+    first = 0
+    while gap := _core.solve(*request, first, criteria.tick):
+        first = gap.problem + 1
+        if not is_quick:
+            from pairload.solver.closing import last_resort  # rare, and slow to load
 
-        with criteria.deadline(index) as deadline:
-            progress = close(engine, gap, goal, progress, criteria.tolerance, deadline)
-        write_progress(solution, problems, index, engine.problem, gap, goal, progress, True)
-    if criteria.stop[0]:
-        raise KeyboardInterrupt
+            with criteria.deadline(gap.problem) as deadline:
+                last_resort.close(gap, criteria.tolerance, deadline)
+            gap.write()
     if np.count_nonzero(solution.failed_check):
         _fall_back_on_the_dual_bound(costs, solution, power_limits, targets)
     return solution
@@ -119,6 +114,6 @@ def _fall_back_on_the_dual_bound(
             solution.hop2_potential[index]
         )
         dual = (surplus + (price and price * power_limits[index])) * (1 + limits.POWER_TOLERANCE)
-        solution.most_bits[index] = min(dual, costs.bits[-1] * min(costs.widths))
+        solution.most_bits[index] = min(dual, costs.bits.max() * min(costs.widths))
         solution.least_power[index] = max((targets[index] - surplus) / price, 0.0) if price else 0.0
         solution.proven[index] = solution.searched[index] = False

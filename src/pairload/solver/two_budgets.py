@@ -16,7 +16,7 @@ from pairload.model.limits import OVERDRAFT
 from pairload.model.solution import Solution, unproven
 from pairload.programmes import dual
 from pairload.solver import optimum
-from pairload.solver.runtime.deadline import StoppingCriteria
+from pairload.solver.deadline import StoppingCriteria
 
 _FIRST_STRIDE = (
     2.0  # in the tilt; longer finds a slack budget sooner, and overshoots two tight ones

@@ -1,112 +1,53 @@
-"""Close a gap that the quick search left: by exchanges, more effort and an integer programme."""
+"""Close a gap that the quick steps left: by more effort, and by an integer programme."""
 
-from functools import partial
+from pairload import _core
+from pairload.model.limits import POWER_TOLERANCE
+from pairload.solver.closing import programme
+from pairload.solver.deadline import Deadline
 
-import numpy as np
-
-from pairload.model.arrays import Floats
-from pairload.solver import calls
-from pairload.solver.closing import core
-from pairload.solver.closing.exchanges import load_towards
-from pairload.solver.closing.gap import Gap, Progress, beating, hull_power, is_closed, noise
-from pairload.solver.closing.knapsack import fill_knapsack, least_excess
-from pairload.solver.closing.moves import cheap_moves, load_between, load_of
-from pairload.solver.engines.assignment.engine import AssignmentEngine
-from pairload.solver.engines.contract import Engine
-from pairload.solver.runtime.deadline import Deadline
-from pairload.solver.search import NO_TARGET, Goal
-
-#: Pairings before the integer programme, and after it if it gives up. The first settles most gaps
-#: sooner than HiGHS would, and is wasted on the rest. The assignment engine pairs far more slowly.
-_EFFORT_BEFORE, _ASSIGNMENT_EFFORT_BEFORE, _EFFORT_AFTER = 30_000, 1000, 10**6
-#: The share of the time that the first may take on a wide link, where pairings are slow.
-_SHARE_BEFORE = 0.2
-_MOST_STATES = 200_000  # of the knapsack that trims the programme; it runs uncompiled
+#: Pairings before the integer programme. They settle most gaps sooner than HiGHS would, and are
+#: wasted on the rest. The assignment engine pairs far more slowly than the others.
+_EFFORT_BEFORE = {
+    _core.Engine.SORTED: 30_000,
+    _core.Engine.LINE: 30_000,
+    _core.Engine.ASSIGNMENT: 1000,
+}
+_SHARE_BEFORE = 0.2  # of the time; that binds on a wide link, where pairings are slow
+_EFFORT_AFTER = 10**6  # if the programme gives up
 
 
-def close(
-    engine: Engine, gap: Gap, goal: Goal, progress: Progress, tolerance: float, deadline: Deadline
-) -> Progress:
+def close(gap: _core.OpenGap, tolerance: float, deadline: Deadline) -> None:
     """Go on until the gap is within ``tolerance``, or time is up."""
 
-    def narrowed(known: Progress, effort: int, until: Deadline) -> Progress:
-        if is_closed(known, goal, tolerance) or until.seconds_left() <= 0:
-            return known
-        return until.run(partial(calls.narrow_further, engine, gap, goal, known, effort, tolerance))
+    def is_worth_going_on() -> bool:
+        return not gap.is_closed(tolerance) and deadline.seconds_left() > 0
 
-    progress = _by_exchanges(engine, gap, goal, progress, deadline)
-    first = Deadline(_SHARE_BEFORE * deadline.seconds_left(), deadline.stop)
-    effort = _ASSIGNMENT_EFFORT_BEFORE if isinstance(engine, AssignmentEngine) else _EFFORT_BEFORE
-    progress = narrowed(progress, effort, first)
-    while not is_closed(progress, goal, tolerance) and deadline.seconds_left() > 0:
-        before, progress = progress, _by_programme(engine, gap, goal, progress, deadline)
-        if goal.target != NO_TARGET or _span(progress) == _span(before):
-            break
-    return narrowed(progress, _EFFORT_AFTER, deadline)
+    first_seconds = _SHARE_BEFORE * deadline.seconds_left()
+    gap.narrow(_EFFORT_BEFORE[gap.engine], tolerance, first_seconds, deadline.tick)
+    if gap.target == _core.NO_TARGET:
+        while is_worth_going_on() and _halve_open_bits(gap, deadline):
+            pass
+    elif is_worth_going_on():
+        _settle_least_power(gap, deadline)
+    if is_worth_going_on():
+        gap.narrow(_EFFORT_AFTER, tolerance, deadline.seconds_left(), deadline.tick)
 
 
-def _by_exchanges(
-    engine: Engine, gap: Gap, goal: Goal, known: Progress, deadline: Deadline
-) -> Progress:
-    """Take the point nearest to the goal that lies between the neighbours' own pairings."""
-    has_limit, problem = goal.target == NO_TARGET, engine.problem
-    if has_limit:
-        load = load_towards(problem, gap.lower, gap.upper, known.most_bits)
-    else:
-        load = load_towards(problem, gap.upper, gap.lower, goal.target)
-    slack = noise(gap.price, problem.rule.bits[-1], gap.upper.power)
-    point, is_valid = calls.pair(engine, load, gap.price, slack, deadline.stop)
-    if has_limit:
-        is_better = point.bits > known.best.bits and point.power <= goal.limit
-    else:
-        is_better = point.bits >= goal.target and point.power < known.best.power
-    return known._replace(best=point) if is_valid and is_better else known
+def _halve_open_bits(gap: _core.OpenGap, deadline: Deadline) -> bool:
+    """Ask whether half of the open bits fit under the limit. Returns whether that was settled."""
+    target = (gap.best_bits + gap.most_bits + 1) // 2
+    question = programme.Question(target, gap.limit, floor=0.0, any_will_do=True)
+    for floor in programme.attempts(gap, question, deadline):
+        gap.rule_out(target, floor)
+        if not gap.best_bits < target <= gap.most_bits:
+            return True
+    return False
 
 
-def _span(progress: Progress) -> int:
-    return progress.most_bits - progress.best.bits
-
-
-def _by_programme(
-    engine: Engine, gap: Gap, goal: Goal, known: Progress, deadline: Deadline
-) -> Progress:
-    """Settle a target's least power, or whether half of the open bits fit under a limit."""
-    (best, most, least), has_limit = known, goal.target == NO_TARGET
-    target = (best.bits + most + 1) // 2 if has_limit else goal.target
-    ceiling = goal.limit if has_limit else beating(best.power)
-    origin = hull_power(gap, target) - noise(gap.price, engine.problem.rule.bits[-1], ceiling)
-    slack = ceiling - origin
-    allowance = _allowances(engine, gap, target, slack, 0.0 if has_limit else least - origin)
-    for load, excess in core.attempts(engine, gap, target, allowance, slack, has_limit, deadline):
-        if load is not None:
-            point, is_valid = calls.pair(engine, load, gap.price, slack, deadline.stop)
-            if is_valid and point.bits >= target and point.power <= ceiling:
-                best, ceiling = point, ceiling if has_limit else beating(point.power)
-        if has_limit and best.bits >= target:
-            break
-        if origin + excess > ceiling:
-            return (
-                Progress(best, target - 1, least) if has_limit else Progress(best, most, best.power)
-            )
-        least = least if has_limit else max(least, origin + excess)
-    return Progress(best, most, least)
-
-
-def _allowances(engine: Engine, gap: Gap, target: int, slack: float, floor: float) -> Floats:
-    """``[mode, row]``: the slack that is left for the pairing if a row uses that mode.
-
-    No load that is yet to be tried has an excess below ``floor``.
-    """
-    load, reached = load_between(engine.problem, gap.lower, gap.upper, target)
-    wanted, bits = target - reached, engine.problem.rule.bits
-    moves, holds_cheapest = cheap_moves(load, gap.reduced, bits, slack, wanted, 0)
-    knapsack = fill_knapsack(moves, gap.price, slack, _MOST_STATES * holds_cheapest)
-    least = moves.cost
-    if holds_cheapest and knapsack.is_complete:
-        gains, kind = np.unique(moves.gain, return_inverse=True)
-        least = least + np.array([least_excess(knapsack, 0, wanted - gain) for gain in gains])[kind]
-        floor = max(floor, least_excess(knapsack, 0, wanted))
-    is_held = (load > 0) | (load_of(engine.problem, gap.lower.paths) > 0)
-    allowance = np.where(is_held, max(slack - floor, 0.0), -np.inf)
-    np.maximum.at(allowance, (moves.new, moves.row), slack - np.maximum(least, floor))
-    return allowance
+def _settle_least_power(gap: _core.OpenGap, deadline: Deadline) -> None:
+    ceiling = gap.best_power * (1 - POWER_TOLERANCE / 2)
+    question = programme.Question(gap.target, ceiling, floor=gap.least_power, any_will_do=False)
+    for floor in programme.attempts(gap, question, deadline):
+        gap.rule_out(gap.target, floor)
+        if gap.is_closed(0.0):
+            return

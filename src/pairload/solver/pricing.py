@@ -1,0 +1,32 @@
+"""The best allocation where each option has earnings of its own, as with a price for each user."""
+
+from typing import NamedTuple
+
+from pairload import _core
+from pairload.model.arrays import Floats, Ints
+from pairload.model.costs import Costs
+from pairload.solver import layout
+from pairload.solver.deadline import StoppingCriteria
+
+
+class Priced(NamedTuple):
+    """For every path and option, the two potentials sum to its earnings less its power, or more."""
+
+    pairing: Ints  # [m]
+    mode: Ints  # [m]: the option
+    power: float
+    hop1_potential: Floats  # [m], in power
+    hop2_potential: Floats  # [n]
+    is_sound: bool  # the check confirmed that no allocation has more profit
+
+
+class Pricer:
+    """Keeps one problem's engine warm, so that earnings near the last ones are quick."""
+
+    def __init__(self, costs: Costs, problem: int, criteria: StoppingCriteria) -> None:
+        self._pricer = _core.Pricer(layout.batch_of(costs), problem)
+        self._tick = criteria.tick
+
+    def best_at(self, earned: Floats) -> Priced:
+        """``earned[option]`` is the power that an option is worth, with zero for silence."""
+        return Priced(*self._pricer.best_at(earned.tolist(), self._tick))
