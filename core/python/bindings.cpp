@@ -78,7 +78,7 @@ auto climb_staircase(const Batch& batch, const Batch* real, int effort, double s
                     to_numpy(std::move(stairs.bound)), stairs.closing_seconds);
 }
 
-void bind_arrays(nb::module_& module) {
+void bind_arrays(const nb::module_& module) {
   nb::enum_<EngineKind>(module, "Engine")
       .value("SORTED", EngineKind::kSorted)
       .value("LINE", EngineKind::kLine)
@@ -186,7 +186,7 @@ void bind_gap_arrays(nb::class_<OpenGap>& bound) {
       });
 }
 
-void bind_gap(nb::module_& module) {
+void bind_gap(const nb::module_& module) {
   nb::class_<OpenGap> bound(module, "OpenGap");
   bound.def_ro("problem", &OpenGap::problem)
       .def_prop_ro("engine", [](const OpenGap& own) { return own.batch.engine; })

@@ -1,6 +1,7 @@
 #include "solving/staircase.hpp"
 
 #include <algorithm>
+#include <exception>
 #include <utility>
 
 #include "check/check.hpp"
@@ -16,7 +17,9 @@ constexpr double kFirstProbeStride = 1e-3;
 constexpr double kShortestProbeStride = 1e-9;
 
 // Ends a walk early.
-struct Abandoned {
+struct Abandoned : std::exception {
+  explicit Abandoned(Staircase::Ending why) : ending(why) {}
+
   Staircase::Ending ending;
 };
 
@@ -27,7 +30,7 @@ class Walk {
     auto [engine, found] = search_price(hops.engine, layout_.problem(), Goal{}, watch);
     engine_ = std::move(engine);
     if (found.ending != Ending::kSaturated || !found.lower) {
-      throw Abandoned{Staircase::Ending::kFailedCheck};
+      throw Abandoned(Staircase::Ending::kFailedCheck);
     }
     checked_potentials(found.last);
     Point top = std::move(*found.lower);
@@ -54,7 +57,7 @@ class Walk {
     const Problem& problem = engine_->problem();
     Potentials potentials = engine_->potentials(Prices(problem.rule, point.price));
     if (!check_proof(problem, point, potentials, watch_)) {
-      throw Abandoned{Staircase::Ending::kFailedCheck};
+      throw Abandoned(Staircase::Ending::kFailedCheck);
     }
     return potentials;
   }
@@ -129,10 +132,10 @@ class Walk {
 
   void record(Bits bits, const Point& point, double bound) {
     if (!is_valid(engine_->problem(), point)) {
-      throw Abandoned{Staircase::Ending::kFailedCheck};
+      throw Abandoned(Staircase::Ending::kFailedCheck);
     }
     if (real_ != nullptr && breaks_real_mask(point)) {
-      throw Abandoned{Staircase::Ending::kMaskBinds};
+      throw Abandoned(Staircase::Ending::kMaskBinds);
     }
     stairs_.power[bits] = point.power;
     stairs_.bound[bits] = bound;

@@ -45,7 +45,7 @@ inline double least_of(std::span<const double> values) {
   for (; next < values.size(); ++next) {
     least[0] = std::min(least[0], values[next]);
   }
-  return std::min(std::min(least[0], least[1]), std::min(least[2], least[3]));
+  return std::min({least[0], least[1], least[2], least[3]});
 }
 
 // A sum that also adds up what rounding takes from it (Knuth's 2Sum).
