@@ -7,6 +7,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
+from pairload.api.progress import Activity
 from pairload.model import checks
 from pairload.model.arrays import Bools
 from pairload.model.costs import Costs
@@ -66,8 +67,13 @@ def run_tasks(task: Callable[[int, Bools], None], count: int, threads: int) -> N
 
 def solve_in_parts(costs: Costs, solve: PartSolver, threads: int) -> dict[str, Any]:
     """Solve a flat batch, and return those fields of its ``Allocation`` that the method decides."""
-    if costs.problems <= 1:
-        return solve(costs, slice(None), interrupt_flag())
+    with Activity("solving", costs.problems) as activity:
+        if costs.problems <= 1:
+            return solve(costs, slice(None), interrupt_flag())
+        return _gathered(costs, solve, threads, activity)
+
+
+def _gathered(costs: Costs, solve: PartSolver, threads: int, activity: Activity) -> dict[str, Any]:
     least_parts = 4 * threads if threads > 1 else 1  # so that no thread waits long for another
     size = max(1, min(_PART_SUBCARRIERS // max(costs.widths), costs.problems // least_parts))
     count = max(1, -(-costs.problems // size))
@@ -79,7 +85,10 @@ def solve_in_parts(costs: Costs, solve: PartSolver, threads: int) -> dict[str, A
             whole.update(solve(costs, slice(0, size), stop))
             return
         part = slice(index * size, (index + 1) * size)
-        for name, values in solve(costs.select(part), part, stop).items():
+        some = costs.select(part)
+        fields = solve(some, part, stop)
+        activity.advance(some.problems)
+        for name, values in fields.items():
             with lock:
                 if name not in whole:
                     whole[name] = _room_for(values, costs.problems)

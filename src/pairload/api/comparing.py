@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from pairload.api import methods as table
 from pairload.api.margins import max_margin
 from pairload.api.members import asking, comparing
+from pairload.api.progress import showing
 from pairload.api.running import DEFAULT_TIME_LIMIT, Run
 from pairload.api.solving import power_answer, rate_answer
 from pairload.api.waterfilling import Waterfilling, waterfill
@@ -46,6 +47,7 @@ class Comparison:
     lost_margin_db: float | None = None
 
 
+@showing("comparing")
 def compare(
     link: Link,
     modes: Modes,

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from pairload.api import answers, batches, methods
 from pairload.api.answers import Fields
 from pairload.api.members import answering, asking
+from pairload.api.progress import Activity
 from pairload.api.running import DEFAULT_TIME_LIMIT, Run
 from pairload.baselines import fixed_ratio
 from pairload.model import checks, sharing
@@ -169,8 +170,10 @@ def frontier(
     def climb(problem: int, stop: Bools) -> None:
         own = costs.select(slice(problem, problem + 1))
         found[problem] = staircase(own, run.criteria(1, stop))
+        activity.advance(1)
 
-    batches.run_tasks(climb, costs.problems, batches.thread_count(None))
+    with Activity("solving", costs.problems) as activity:
+        batches.run_tasks(climb, costs.problems, batches.thread_count(None))
     power, lower_bound = (
         _padded([found[problem][side] for problem in range(costs.problems)], batch)
         for side in range(2)

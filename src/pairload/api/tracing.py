@@ -6,6 +6,7 @@ from typing import Literal
 import numpy as np
 
 from pairload.api import answers, methods
+from pairload.api.progress import showing
 from pairload.model import checks
 from pairload.model.allocation import Allocation
 from pairload.model.arrays import Floats, Ints
@@ -30,6 +31,7 @@ class Trace:
     stopped_early: bool
 
 
+@showing("solving")
 def subgradient(
     link: Link,
     modes: Modes,

@@ -8,6 +8,7 @@ from typing import Any
 
 import click
 
+from pairload.api.progress import Activity
 from pairload.model.errors import (
     DoubtfulInputWarning,
     InfeasibleError,
@@ -55,13 +56,14 @@ def tell(message: str) -> None:
 
 @contextmanager
 def progress_bar() -> Iterator[Progress | None]:
-    """A bar for trials, if standard error is a terminal."""
+    """A bar for trials, if standard error is a terminal. No other progress is shown under it."""
     if not sys.stderr.isatty():
         yield None
         return
     from rich import console, progress
 
-    with progress.Progress(console=console.Console(stderr=True), transient=True) as bar:
+    bar = progress.Progress(console=console.Console(stderr=True), transient=True)
+    with bar, Activity(None):
         task = bar.add_task("Trials", total=None)
 
         def show(done: int, total: int) -> None:

@@ -3,6 +3,7 @@
 import click
 import numpy as np
 
+from pairload.api.progress import Activity
 from pairload.api.running import DEFAULT_TIME_LIMIT
 from pairload.cli.shell import FAILED_VERIFICATION
 from pairload.files.results import json_results
@@ -29,7 +30,8 @@ def verify(result: str, time_limit: float, as_json: bool) -> None:
     solver's code. The exit status is 1 if anything is wrong.
     """
     link, modes, allocation = json_results.load_all(result)
-    report = verification.verify(link, modes, allocation, time_limit=time_limit)
+    with Activity("verifying"):
+        report = verification.verify(link, modes, allocation, time_limit=time_limit)
     if as_json:
         click.echo(json_results.to_json(vars(report)), nl=False)
     else:

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from pairload.api import batches
+from pairload.api.progress import Activity
 from pairload.files import access
 from pairload.files.access import PathLike
 from pairload.files.results import csv_results
@@ -82,7 +83,7 @@ def sweep(
     scheduler : str, optional
         The address of a Dask cluster to run on instead. The numbers are the same either way.
     progress : callable, optional
-        ``progress(done, total)`` is called as trials finish.
+        ``progress(done, total)`` is called as trials finish, in place of the line of progress.
 
     Returns
     -------
@@ -113,15 +114,16 @@ def sweep(
             stacklevel=2,
         )
     totals = _Totals(plan, saved, progress)
-    if scheduler is not None:
-        run_on_cluster(scheduler, totals.unfinished(range(len(plan))), totals.finish)
-    else:
 
-        def run(index: int, stop: Bools) -> None:
-            for chunk in totals.unfinished(range(index, index + 1)):
-                totals.finish(chunk, run_chunk(chunk))
+    def run(index: int, stop: Bools) -> None:
+        for chunk in totals.unfinished(range(index, index + 1)):
+            totals.finish(chunk, run_chunk(chunk))
 
-        batches.run_tasks(run, len(plan), threads)
+    with totals.activity:
+        if scheduler is None:
+            batches.run_tasks(run, len(plan), threads)
+        else:
+            run_on_cluster(scheduler, totals.unfinished(range(len(plan))), totals.finish)
 
     result = Sweep(rows=totals.rows(), varied=plan.study.varied, title=plan.study.title)
     if saved is not None:
@@ -137,6 +139,8 @@ class _Totals:
         self._folder, self._plan, self._progress = saved, plan, progress
         self._tallies: dict[tuple[int, str], Tally] = defaultdict(Tally)
         self._done, self._lock = 0, threading.Lock()
+        self._trials = plan.study.trials * len(plan.points)
+        self.activity = Activity("sweeping" if progress is None else None, self._trials, "trials")
 
     def unfinished(self, indices: range) -> Iterator[Chunk]:
         """The chunks that are yet to be run. Those in the folder are counted in on the way."""
@@ -173,8 +177,9 @@ class _Totals:
             for method, own in sums.items():
                 self._tallies[chunk.place, method].add(chunk.trials, *own)
             self._done += chunk.trials
+            self.activity.advance(chunk.trials)
             if self._progress is not None:
-                self._progress(self._done, self._plan.study.trials * len(self._plan.points))
+                self._progress(self._done, self._trials)
 
 
 def _cell(point: Point, name: str) -> Any:
