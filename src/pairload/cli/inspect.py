@@ -35,7 +35,8 @@ def inspect(file: str, **given: Any) -> None:
     hops = [hop.series for hop in likeliest.result.hops] if likeliest else []
     shown = [one for one in survey.found if one.is_offered or one.is_named]
     terminal.print_facts({"File": file})
-    if rows := [_row(one, hops, survey.found) for one in shown]:
+    settings = values.settings(survey.found)
+    if rows := [_row(one, hops, one in settings) for one in shown]:
         terminal.print_table({name: [row[name] for row in rows] for name in rows[0]})
     click.echo()
 
@@ -88,13 +89,13 @@ def _notes(survey: Survey) -> dict[str, str]:
     return notes
 
 
-def _row(series: Series, hops: list[Series], found: list[Series]) -> dict[str, str]:
+def _row(series: Series, hops: list[Series], is_setting: bool) -> dict[str, str]:
     has_numbers = not (series.is_text or series.role == Role.UNREAD)
     unit = "amplitude" if series.is_complex else {"db": "dB"}.get(str(series.unit), series.unit)
     places = [(one.title, one.position) for one in hops]
     if (series.title, series.position) in places:
         use = f"hop {places.index((series.title, series.position)) + 1}"
-    elif series.role.may_be_hop and values.is_setting(series, found):
+    elif is_setting:
         use = "a setting"
     else:
         use = str(series.role)
@@ -113,5 +114,7 @@ def _range(series: Series) -> str:
     if finite.size == 0:
         return "no numbers"
     ends = " to ".join(dict.fromkeys(f"{end:.5g}" for end in (finite.min(), finite.max())))
+    if series.is_complex:
+        ends += " in modulus"
     others = sizes.size - finite.size
-    return ends + " in modulus" * series.is_complex + f", {others} not finite" * bool(others)
+    return f"{ends}, {others} not finite" if others else ends

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterable
+from functools import lru_cache
 from typing import Literal, TypeAlias
 
 DecimalMark: TypeAlias = Literal["point", "comma"]
@@ -35,6 +36,8 @@ _WITH_UNIT = re.compile(rf"(.*(?:[0-9.]|(?i:inf))) ?({DECIBELS})")
 #: What stands for a bracketed array, so that no separator splits it.
 ARRAY = "[…]"
 ARRAY_ADVICE = "give each value a cell of its own, or save the array with numpy.save"
+#: A code rate, or a quantity that names a column, such as ``10 m`` or ``2.4GHz``.
+_LABEL = re.compile(r"\d/\d\d?|[\d.,]+( ?[^\W\d]{2,}| [^\W\d]|m)")
 _EITHER_WAY = re.compile(rf"[+-]?[1-9][0-9]{{0,2}}[.,][0-9]{{3}}(?: ?{DECIBELS})?")
 
 
@@ -43,6 +46,7 @@ def tidy(cell: str) -> str:
     return (cell if cell.isascii() else cell.translate(_TIDY)).strip()
 
 
+@lru_cache(maxsize=4096)  # a column of words repeats them, and each costs many patterns
 def number(cell: str, mark: DecimalMark | None = "point") -> float | complex | None:
     """The value of a tidy cell: NaN if it is empty, and ``None`` if it is no number.
 
@@ -114,7 +118,8 @@ def looks_numeric(cell: str) -> bool:
     has_decimals = bool(re.search(r"\.\d", cell))
     is_name = cell[:1].isalpha() and not has_decimals
     is_mostly_digits = digits + has_decimals > letters and digits > 0
-    return is_mostly_digits and is_text(cell) and not (is_name or re.search(DATE_OR_TIME, cell))
+    is_other = is_name or re.search(DATE_OR_TIME, cell) or _LABEL.fullmatch(cell)
+    return is_mostly_digits and is_text(cell) and not is_other
 
 
 def is_missing(cell: str) -> bool:

@@ -58,11 +58,11 @@ def vector(series: Series, found: list[Series], option: str) -> Series:
     """The series, once it is known to be one sound run of numbers."""
     if series.values.ndim != 1:
         example = slice_along(series, subcarrier_axes(series, found)[0])
+        parts = ", or give --complex-axis for real and imaginary parts"
         raise InputError(
             f"{option} must have one value for each subcarrier, but {series.name} has shape "
             f"{series.values.shape}; choose a slice, such as {option} '{example}'"
-            + ", or give --complex-axis for real and imaginary parts"
-            * (2 in series.values.shape)
+            f"{parts if 2 in series.values.shape else ''}"
         )
     series.require_sound()
     if series.values.size == 0:
@@ -82,11 +82,9 @@ def subcarrier_axes(array: Series, found: list[Series]) -> list[int]:
     return [axis for axis in axes if shape[axis] > matrices.FEW] or axes[:1]
 
 
-def slice_along(array: Series, *whole: int, last: int | None = None) -> str:
-    """A slice that keeps some axes whole, and takes the first of each other axis, or its last."""
+def slice_along(array: Series, *whole: int) -> str:
+    """A slice that keeps some axes whole, and takes the first of each other axis."""
     indices = [":" if axis in whole else "0" for axis in range(array.values.ndim)]
-    if last is not None:
-        indices[last] = str(array.values.shape[last] - 1)
     return f"{array.title}[{','.join(indices)}]"
 
 

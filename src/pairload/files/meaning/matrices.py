@@ -44,9 +44,11 @@ def is_leading(index: int, lines: int) -> bool:
 def _with_rows(table: Series, columns: list[Series]) -> list[Series]:
     """A table of a few rows whose columns have no names, or only numbers, may run sideways."""
     has_names = any(one.is_named and cells.is_text(one.name) for one in columns)
-    if has_names or len(table.values) > FEW:
+    filled = table.values[:, ~np.isnan(table.values).all(axis=0)]
+    is_one_column = filled.shape[1] < 2 and (len(columns) > 1 or table.first_row > 1)
+    if has_names or is_one_column or len(filled) > FEW or not filled.size:
         return [*columns, table]
-    by_column, by_row = _directions(table.values)
+    by_column, by_row = _directions(filled)
     rows = [
         replace(line(table, 0, at), is_offered=by_row, position=None if by_column else at + 1)
         for at in range(len(table.values))

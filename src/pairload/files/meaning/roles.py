@@ -201,7 +201,8 @@ def _may_identify(series: Series) -> bool:
         return True
     known = values[~np.isnan(values)].real
     counts = np.unique(known, return_counts=True)[1]
-    return bool((known[1:] >= known[:-1]).all() or counts.min() == counts.max() > 1)
+    is_in_order = np.isin(np.diff(known * 1.0), (0, 1)).all()
+    return bool(is_in_order or counts.min() == counts.max() > 1)
 
 
 def is_zero(series: Series) -> bool:

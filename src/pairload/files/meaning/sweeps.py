@@ -143,7 +143,7 @@ def _rows_holding(key: Series, values: Sequence[str]) -> Bools:
             holding = words == value.casefold()
         if not holding.any():
             held = distinct_values(key)
-            listed = ", ".join(held[:_MOST_LISTED]) + ", …" * (len(held) > _MOST_LISTED)
+            listed = ", ".join([*held[:_MOST_LISTED], "…"] if len(held) > _MOST_LISTED else held)
             raise InputError(
                 f"--where leaves no rows, as {key.title!r} is never {value!r:.40}; "
                 f"it holds {listed:.200}"

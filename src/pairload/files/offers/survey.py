@@ -49,6 +49,7 @@ class Survey:
         data = access.read_bytes(path, MAX_FILE_BYTES)
         suffix = Path(path).suffix.lower()
         self._parse = cache(lambda layout: formats.parse(data, suffix, layout))
+        self._described: dict[tuple[Layout, str], list[Series]] = {}
         self._stem = Path(path).stem
         #: Why readings failed, and what was doubted in those that did not.
         self._messages: list[str] = []
@@ -136,7 +137,10 @@ class Survey:
             one_hop=arguments.get("single_hop", False),
         )
         conditions = row_conditions(arguments.get("where"))
-        return contents.described(self._parse(layout), conditions)
+        key = layout, repr(conditions)
+        if key not in self._described:
+            self._described[key] = contents.described(self._parse(layout), conditions)
+        return self._described[key]
 
 
 def _request(arguments: Mapping[str, Any]) -> Request:

@@ -1,5 +1,6 @@
 """What chosen values could mean: decibels, powers, amplitudes or taps, the likeliest first."""
 
+from enum import Enum, auto
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,6 +15,14 @@ _NEAR_ONE = 3.0  # the most that normalised amplitudes reach; as decibels, that 
 _LEAST_FFT = 64
 _RATIOS = {"snr", "snrs", "sinr", "cnr", "cinr", "sndr", "mer", "rxmer", "hlog", "power", "psd"}
 _MODULI = {"h", "mag", "magnitude", "amplitude", "amp", "abs", "csi"}
+
+
+class Odds(Enum):
+    """How well real values suit signed amplitudes."""
+
+    NONE = auto()
+    BELOW_DECIBELS = auto()
+    BEST = auto()
 
 
 class Meaning(NamedTuple):
@@ -59,18 +68,18 @@ def meanings(hops: list[Series], found: list[Series], stem: str) -> list[Meaning
     return [response, Meaning(taps, "nothing says that they are not an impulse response's taps")]
 
 
-def odds_of_amplitudes(series: Series) -> int:
-    """How well real values suit signed amplitudes: 0 not, 1 less than decibels do, 2 better."""
+def odds_of_amplitudes(series: Series) -> Odds:
+    """Signed amplitudes swing about 0. So may decibels, but within a narrower range of sizes."""
     values = _finite(series)
     words = set(headings.words(series.name))
     if not ((values < 0).any() and (values > 0).any()) or words & _RATIOS:
-        return 0
+        return Odds.NONE
     peak = np.abs(values).max()
     is_centred = abs(values.mean()) < 0.6 * values.std()
     is_named_so = is_centred and bool(words & _MODULI)
     if not _NEAR_ONE < peak <= DEFAULT_MAX_SNR_DB or _is_peaked(values) or is_named_so:
-        return 2 if peak <= _NEAR_ONE or is_centred else 0
-    return int(is_centred)
+        return Odds.BEST if peak <= _NEAR_ONE or is_centred else Odds.NONE
+    return Odds.BELOW_DECIBELS if is_centred else Odds.NONE
 
 
 def _of_real(series: Series, taps: dict[str, Any] | None) -> list[Meaning]:
@@ -87,9 +96,12 @@ def _of_real(series: Series, taps: dict[str, Any] | None) -> list[Meaning]:
         signed.append(
             Meaning({"unit": "amplitude"}, "they could be a real response, or only its real parts")
         )
-        if odds == 2:
-            return signed + [decibels] * bool(_NEAR_ONE < max(high, -low) <= DEFAULT_MAX_SNR_DB)
-        return [decibels] + signed * odds
+        if odds == Odds.NONE:
+            return [decibels]
+        if odds == Odds.BELOW_DECIBELS:
+            return [decibels, *signed]
+        may_be_decibels = _NEAR_ONE < max(high, -low) <= DEFAULT_MAX_SNR_DB
+        return [*signed, decibels] if may_be_decibels else signed
 
     linear = Meaning({"unit": "linear"}, "none is negative, so they could be power ratios")
     amplitudes = Meaning({"unit": "amplitude"}, "none is negative, so they could be magnitudes")

@@ -37,20 +37,23 @@ def selections(found: list[Series]) -> list[Selection]:
     return likely + chosen + unlikely
 
 
-def is_setting(series: Series, found: list[Series]) -> bool:
-    """Whether values that are named like gains are the same throughout, or one for each sweep."""
-    values = series.values
-    if series.hop or values.ndim != 1 or (series.role == Role.GAIN and roles.is_plain(series)):
-        return False
+def settings(found: list[Series]) -> set[Series]:
+    """What could be taken for gains, but is the same throughout or has one value for each sweep."""
     rivals = [one for one in found if one.role.may_be_hop and not one.is_table]
-    if _is_constant(series) and not series.ports:
-        is_short = series.is_named and len(values) <= FEW
-        return is_short or not all(_is_constant(one) for one in rivals if one.is_offered)
-    shapes = [one.values.shape for one in rivals]
-    return not series.places and any(
-        2 * len(values) <= max(shape) and (len(values) <= FEW or len(values) in shape)
-        for shape in shapes
-    )
+    do_others_vary = not all(_is_constant(one) for one in rivals if one.is_offered)
+    shapes = {one.values.shape for one in rivals}
+
+    def is_setting(series: Series) -> bool:
+        length = series.values.size
+        if _is_constant(series):
+            return do_others_vary or (series.is_named and length <= FEW)
+        return not series.places and any(
+            2 * length <= max(shape) and (length <= FEW or length in shape) for shape in shapes
+        )
+
+    vectors = (one for one in rivals if one.values.ndim == 1 and not (one.hop or one.ports))
+    unclear = (one for one in vectors if one.role != Role.GAIN or not roles.is_plain(one))
+    return set(filter(is_setting, unclear))
 
 
 def _is_constant(series: Series) -> bool:
@@ -65,7 +68,8 @@ def _pool(found: list[Series]) -> list[Series]:
         if one.is_offered and (one.role.may_be_hop or one.role == Role.LOSS)
         if (one.values.size > 1 or one.places) and (not one.first_fault or sweeps.first_slice(one))
     ]
-    usable = [one for one in usable if not is_setting(one, found)]
+    unwanted = settings(found)
+    usable = [one for one in usable if one not in unwanted]
     is_partly_unread = any(one.role == Role.UNREAD and one.is_offered for one in found)
     named = [one for one in usable if one.role != Role.UNKNOWN]
     pool = named or ([] if is_partly_unread else usable)
@@ -125,8 +129,9 @@ def _of_parts(
         if axis != along and complex_pairs.has_parts_along(parts, part_axis):
             odds = units.odds_of_amplitudes(parts)
             reason = f"{what} holds real and imaginary parts"
-            if odds:
-                yield odds > 1, Selection(1, {"hop1": what, "complex_axis": part_axis}, reason)
+            arguments = {"hop1": what, "complex_axis": part_axis}
+            if odds != units.Odds.NONE:
+                yield odds == units.Odds.BEST, Selection(1, arguments, reason)
             return
 
 

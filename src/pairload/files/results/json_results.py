@@ -126,7 +126,9 @@ def _format_for(entries: dict[str, Any]) -> int:
 def _allocation(saved: dict[str, Any]) -> Allocation:
     saved = dict.fromkeys(_FIELDS_OF_2) | saved
     is_whole = saved["format"] == 1 or _has_whole_modes(saved)
-    whole = ["pairing", "mcs", *_BITS * is_whole]
+    whole = ["pairing", "mcs"]
+    if is_whole:
+        whole += _BITS
     if is_whole and _entry(saved, "target_bits") is None:
         whole.append("bound")
     values = {
@@ -150,11 +152,14 @@ def _has_whole_modes(saved: dict[str, Any]) -> bool:
 
 
 def _problem(saved: dict[str, Any]) -> tuple[Link, Modes]:
-    problem, links = _entry(saved, "problem"), saved_links()
-    kind, table = _entry(problem, "link"), _entry(problem, "modes")
+    problem = _entry(saved, "problem")
+    kind = _entry(problem, "link")
+    table = _entry(problem, "modes")
+    links = saved_links()
     if not isinstance(kind, str) or kind not in links:
         raise InputError(f"link must be one of {', '.join(links)}, but it is {kind!r:.40}")
-    (link, names), problem = links[kind], dict.fromkeys(_ARGUMENTS_OF_2) | problem
+    link, names = links[kind]
+    problem = dict.fromkeys(_ARGUMENTS_OF_2) | problem
     given = {name: _entry(problem, name) for name in names}
     arguments = {
         name: None if value is None else _numbers(name, value) for name, value in given.items()

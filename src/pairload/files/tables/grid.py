@@ -132,7 +132,9 @@ def _body(plain: list[Row]) -> tuple[list[int], list[Row]]:
         elif not words and 2 * values > len(numeric):
             break
     has_units = [any(map(cells.unit, row.cells)) for row in plain[start : start + 3]]
-    body = plain[start + (has_units == [True, False, False]) :]  # a heading such as 0 dB, 10 dB
+    if has_units == [True, False, False]:  # a heading such as 0 dB, 10 dB
+        start += 1
+    body = plain[start:]
 
     def is_remark(row: Row) -> bool:
         return sum(map(bool, row.cells)) == 1 and not any(map(is_value, row.cells))
@@ -156,7 +158,9 @@ def _about_stray_cells(body: list[Row], width: int, separator: str) -> list[str]
     strays = [row for row in body if not all(map(_is_note, row.cells[width:]))]
     short = [row for row in body if separator == SPACES and len(row.cells) < width]
     split = [row for row in strays if separator in (",", SPACES) and _may_be_split(row, width)]
-    for row in short or split or strays * (2 * len(strays) > len(body)):
+    usual = strays if 2 * len(strays) > len(body) else []
+    if shifted := short or split or usual:
+        row = shifted[0]
         hint = "; are there decimal commas between commas?" if separator == "," else ""
         raise InputError(
             f"row {row.number} has {row.width} cells, but the table has {width} columns: "

@@ -76,6 +76,8 @@ def _spanning_names(
     """The nearest row above that spans the table, with the one before it if that says more."""
 
     def spans(row: Row) -> bool:
+        if row.width > 1 and re.fullmatch(r"\[[^\]]*\]", row.text):  # a section, as [Trace 1]
+            return False
         named = sum(at < len(row.cells) and row.cells[at] != "" for at in numeric)
         if row.is_comment or separator == SPACES:
             is_telling = any(map(headings.describes_gains, row.cells)) or (

@@ -95,19 +95,19 @@ def _matrix_columns(grid: Grid, columns: list[Series]) -> list[Series]:
 
     An empty column between them holds null subcarriers, unless such columns space them all.
     """
-    kept = [at for at, line in enumerate(grid.lines) if any(map(is_value, line))]
-    kept = [at for at in kept if columns[at].role != Role.INDEX]
+    filled = [at for at, line in enumerate(grid.lines) if any(line) and not columns[at].is_text]
+    kept = [at for at in filled if columns[at].role != Role.INDEX]
     stems = [headings.stem(name) for name in grid.names]
     stem, count = Counter(stems[at] for at in kept).most_common(1)[0] if kept else ("", 0)
     if count > 1:  # as sc0, sc1 and so on beside user
         kept = [at for at in kept if stems[at] == stem]
-    if len(kept) < 2 or 1 not in np.diff(kept):
+    if count < 2 or 1 not in np.diff(kept):
         return [columns[at] for at in kept]
-    # Under a heading, or with no other row to compare, the ends are values too.
-    is_whole_row = len(grid.places) == 1 and not grid.heading
-    first = 1 if grid.heading[:1] == [""] and not stem else kept[0]
-    last = len(columns) - 1 if is_whole_row or (grid.heading and not any(stems[1:])) else kept[-1]
-    return [columns[at] for at in range(first, last + 1) if count == 1 or stems[at] == stem]
+    # A heading says how far the values go. So does a single row, which has no column of notes.
+    has_corner = columns[0].role == Role.INDEX or columns[0].is_text
+    first = int(has_corner) if grid.heading else kept[0]
+    last = len(columns) - 1 if grid.heading or len(grid.places) == 1 else kept[-1]
+    return [columns[at] for at in range(first, last + 1) if stems[at] == stem]
 
 
 def _decimal_mark(lines: list[list[str]], separator: str, in_decibels: bool) -> DecimalMark | None:

@@ -53,6 +53,8 @@ def _heads(row: Row, below: Row) -> bool:
 def _names_quantities(names: list[str], are_rows_described: bool) -> bool:
     """Whether a heading names different things, and does not only number the subcarriers."""
     names = [name for name in names if cells.is_text(name)]
+    if 2 * len(set(names)) <= len(names):  # a row of words, such as each tone's modulation
+        return False
     if len(set(map(headings.stem, names))) < 2 and not any(map(headings.hop, names)):
         return False
     return roles.says_gains(names) if are_rows_described else any(map(roles.is_telling, names))

@@ -4,7 +4,7 @@ import csv
 import re
 from collections import Counter
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import islice, pairwise
 from typing import NamedTuple
 
 from pairload.files import cells
@@ -88,18 +88,38 @@ def usual_width(rows: list[Row]) -> int:
 def _has_doubtful_commas(rows: list[Row], separator: str, one_hop: bool) -> bool:
     """Whether the commas in cells such as ``12,5`` may have been taken for the wrong thing."""
     plain = [row.cells for row in rows if not row.is_comment and any(row.cells)]
-    if separator == ",":  # two unnamed columns of whole numbers could be one with decimal commas
-        lines = [",".join(row) for row in plain if len(row) > 1]
-        if not lines or not all(re.fullmatch(r"[+-]?\d+,\d+", line) for line in lines):
-            return False
-        return one_hop or len(plain) > len(lines) or any(re.search(",0[0-9]", it) for it in lines)
-    # What stands before a decimal comma has no leading zeros, and does not count the rows.
-    texts = (row[0] for row in plain) if len(plain) > 1 else (cell for row in plain for cell in row)
+    if separator == ",":
+        return _may_be_one_column(plain, one_hop) or _may_end_in_decimals(plain)
+    return separator == SPACES and _may_be_numbered_values(plain)
+
+
+def _may_be_one_column(plain: list[list[str]], one_hop: bool) -> bool:
+    """Whether two unnamed columns of whole numbers could well be one with decimal commas."""
+    lines = [",".join(row) for row in plain if len(row) > 1]
+    if not lines or not all(re.fullmatch(r"[+-]?\d+,\d+", line) for line in lines):
+        return False
+    return one_hop or len(plain) > len(lines) or any(re.search(",0[0-9]", line) for line in lines)
+
+
+def _may_end_in_decimals(plain: list[list[str]]) -> bool:
+    """Whether rows such as ``QPSK 31,8`` hold a word and one number, unlike ``user 1,8``."""
+    lines = (",".join(row) for row in plain if len(row) > 1)
+    matches = [re.fullmatch(r"\S+ +(-?\d{1,9}),\d+", line) for line in islice(lines, SAMPLE)]
+    wholes = [int(match[1]) for match in matches if match]
+    return len(wholes) == len(matches) > 1 and not _counts(wholes)
+
+
+def _may_be_numbered_values(plain: list[list[str]]) -> bool:
+    """What stands before a decimal comma has no leading zeros, and does not count the rows."""
+    texts = plain[0] if len(plain) == 1 else [row[0] for row in plain]
     pairs = [pair for text in texts if (pair := re.fullmatch(r"(\d{1,9}),(\d+)", text))]
-    steps = {int(below[1]) - int(pair[1]) for pair, below in pairwise(pairs)}
-    is_counted = len(pairs) > 3 and steps == {1} and len({pair[2] for pair in pairs}) > 1
+    is_counted = len(pairs) > 3 and _counts([int(pair[1]) for pair in pairs])
     is_padded = any(re.match("0[0-9]", pair[1]) for pair in pairs)
-    return separator == SPACES and (is_counted or is_padded)
+    return is_padded or (is_counted and len({pair[2] for pair in pairs}) > 1)
+
+
+def _counts(numbers: list[int]) -> bool:
+    return all(second == first + 1 for first, second in pairwise(numbers))
 
 
 def _has_both_separators(rows: list[Row]) -> bool:

@@ -39,10 +39,12 @@ def without_dashes(rows: list[Row]) -> tuple[list[Row], list[int]]:
 def after_count(rows: list[Row]) -> list[Row]:
     """Drop the settings that end in a count of the rows below, such as ``Values;691``."""
     for at, (row, below) in enumerate(pairwise(rows[:SAMPLE])):
+        label, *values = filter(None, row.cells)
+        is_count = _COUNT.fullmatch(label) and values == [str(len(rows) - at - 1)]
+        if is_count and has_number(below) and not row.is_comment:
+            return rows[at + 1 :]
         if _is_numbers(below) and has_number(below):
-            label, *values = filter(None, row.cells)
-            is_count = _COUNT.fullmatch(label) and values == [str(len(rows) - at - 1)]
-            return rows[at + 1 :] if is_count and not row.is_comment else rows
+            break
     return rows
 
 
@@ -80,7 +82,13 @@ def without_settings(rows: list[Row]) -> list[Row]:
 def after_labelled_settings(body: list[Row]) -> list[Row]:
     """Drop lines such as ``Points,201`` from the top of a table that has no heading."""
     start = next((at for at, row in enumerate(body) if not _is_setting(row)), 0)
-    return body[start:] if all(_is_numbers(row) for row in body[start : start + 2]) else body
+    below = body[start : start + 2]
+    if start and all(_is_numbers(row) or is_value(row.cells[0]) for row in below):
+        return body[start:]
+    # Where every row starts with a word, a setting is known by its width.
+    widths = {row.width for row in body[1:SAMPLE]}
+    is_odd = len(body) > 3 and len(widths) == 1 and body[0].width not in widths
+    return body[1:] if is_odd and _is_setting(body[0]) else body
 
 
 def _is_setting(row: Row) -> bool:

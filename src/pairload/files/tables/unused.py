@@ -17,7 +17,8 @@ def about_rows(rows: list[Row], table: list[Row]) -> list[str]:
     used = {row.number for row in table}
     plain = [row for row in rows if any(row.cells) and not row.is_comment]
     unused = [row for row in plain if row.number not in used and _looks_like_data(row)]
-    settings = set(_settings([row for row in plain if row.number < min(used)], len(table)))
+    above = [row for row in plain if row.number < table[0].number]
+    settings = set(_settings(above, len(table)))
     unused = [row for row in unused if row.number not in settings]
     if not unused:
         return []
