@@ -153,6 +153,7 @@ MASKED = pl.Multiuser(pl.SingleHop([[30.0, 30.0], [30.0, 1.0], [200.0, 200.0]], 
         (lambda: pl.min_power(CELL, WIFI, [0, 0, 1e30]), "user 2 .* at most 120 bits"),
         (lambda: pl.max_rate(MASKED, WIFI, 0.2, at_least=[2, 0, 0]), "user 0 .* within the budget"),
         (lambda: pl.max_rate(MASKED, WIFI, 0.2, at_least=[1, 1, 0]), "the budget does not carry"),
+        (lambda: pl.min_power(NET, WIFI, 121), "121 bits .* the link carries at most 120 bits"),
         (lambda: pl.min_power(CELL, WIFI, [41, 0, 0], method="round-robin"), "'round-robin'"),
     ],
 )

@@ -62,7 +62,7 @@ def test_wider_links_match_the_plain_integer_programme(seed, rounding):
 
 @pytest.mark.parametrize("link", [("single", "source", "level"), ("af", "relay", "unmasked")])
 def test_highs_alone_settles_what_branching_leaves(link, monkeypatch):
-    monkeypatch.setattr("pairload.programmes.users.branching._MOST_NODES", 0)
+    monkeypatch.setattr("pairload.programmes.users.branching.Tree.explore", lambda tree: None)
     monkeypatch.setattr("pairload.programmes.users.search._MOST_ROUNDS", 0)
     rng = np.random.default_rng(5)
     cell = random_cell(rng, link, "fading", WIFI, (4, 4), 2)

@@ -15,6 +15,7 @@ from pairload.model import checks
 from pairload.model.arrays import Bools
 from pairload.model.costs import Costs
 from pairload.model.errors import InputError, UnprovenWarning
+from pairload.model.obstacles import Obstacle
 from pairload.solver.deadline import StoppingCriteria
 
 DEFAULT_TIME_LIMIT = 10.0
@@ -77,19 +78,21 @@ class Run:
             return
         distance, bound = gap()
         is_open = ~proven & (failed_check | (distance > self.tolerance * bound))
-        if count := np.count_nonzero(is_open):
-            which = (
-                "the answer is" if is_open.size == 1 else f"{count} of {is_open.size} {things} are"
-            )
-            why = f"the search did not fit in the time limit of {self.seconds:g} s"
-            if np.any(failed_check):
-                why = "a proof failed the solver's own check, so please report this input"
-            warnings.warn(
-                f"{which} valid but not proven optimal: {why}; "
-                "the bound says how much could be left to gain",
-                UnprovenWarning,
-                stacklevel=_callers_level(),
-            )
+        if is_open.any():
+            cause = Obstacle.CHECK if np.any(failed_check) else Obstacle.TIME
+            warn_unproven(is_open, cause.value.format(seconds=self.seconds), things)
+
+
+def warn_unproven(is_open: Bools, why: str, things: str = "answers") -> None:
+    """Say how many of the ``things`` are not proven, and why."""
+    count = np.count_nonzero(is_open)
+    which = "the answer is" if is_open.size == 1 else f"{count} of {is_open.size} {things} are"
+    warnings.warn(
+        f"{which} valid but not proven optimal: {why}; "
+        "the bound says how much could be left to gain",
+        UnprovenWarning,
+        stacklevel=_callers_level(),
+    )
 
 
 def _callers_level() -> int:

@@ -62,12 +62,13 @@ def optimum(costs: Costs, budgets: Floats, targets: Ints, criteria: StoppingCrit
 
 def _room_for(costs: Costs) -> Solution:
     """A solution that is yet to be filled."""
-    problems, shape = costs.problems, costs.hop1.gain.shape
+    problems, (width1, width2) = costs.problems, costs.widths
+    shape = problems, width1
     return Solution(
         np.empty(shape, np.int64),
         np.empty(shape, np.int64),
         np.empty(shape),
-        np.empty(costs.hop2.gain.shape),
+        np.empty((problems, width2)),
         np.empty(problems),
         np.empty(problems, np.int64),
         np.empty(problems),

@@ -1,6 +1,5 @@
 """Solve what was asked of several users or relays, and build the ``Allocation``."""
 
-import warnings
 from typing import Any
 
 import numpy as np
@@ -13,13 +12,13 @@ from pairload.api.running import Run
 from pairload.model import checks
 from pairload.model.allocation import Allocation, common_rate
 from pairload.model.costs import Costs
-from pairload.model.errors import InfeasibleError, UnprovenWarning
+from pairload.model.errors import InfeasibleError
 from pairload.model.member_costs import MemberCosts
 from pairload.model.members import Multiuser
 from pairload.model.obstacles import Obstacle
 from pairload.model.questions import Answers, UnmetError
 from pairload.model.solution import Solution
-from pairload.solver.optimum import StoppingCriteria  # type: ignore[attr-defined]
+from pairload.solver.deadline import StoppingCriteria
 from pairload.solver.users.answering import answer
 
 
@@ -130,11 +129,7 @@ def _warn(run: Run, found: Fields, objective: Any, obstacles: Any) -> None:
     if is_open.any():
         causes = [cause for cause in Obstacle if cause in obstacles[is_open]] or [Obstacle.TIME]
         why = ", or ".join(cause.value.format(seconds=run.seconds) for cause in causes)
-        warnings.warn(
-            f"the answer is valid but not proven optimal: {why}",
-            UnprovenWarning,
-            stacklevel=running._callers_level(),
-        )
+        running.warn_unproven(is_open, why)
 
 
 def _unmet(asked: Asked, method: str, run: Run, problem: int, error: UnmetError) -> Exception:

@@ -19,7 +19,7 @@ from pairload.model.errors import InfeasibleError, InputError
 from pairload.model.members import SharedLink
 from pairload.model.modes import Modes
 from pairload.model.questions import Questions, UnmetError
-from pairload.solver.optimum import StoppingCriteria  # type: ignore[attr-defined]
+from pairload.solver.deadline import StoppingCriteria
 from pairload.solver.users.answering import answer
 
 

@@ -19,7 +19,8 @@ from pairload.programmes.users.programme import Priced
 from pairload.programmes.users.progress import Progress
 from pairload.programmes.users.relaxation import Fractions, Limits, Relaxation
 
-_MOST_NODES = 2000  # then HiGHS's cuts are the better hope
+#: After so many nodes HiGHS is the better hope, and far sooner where arcs are no whole paths.
+_MOST_NODES, _MOST_NODES_ON_TERMS = 2000, 50
 _MOST_ROUNDS = 60  # at one node
 _WHOLE = 1e-6
 
@@ -62,7 +63,7 @@ class Tree:
         progress, order = self._progress, count(0, -1)
         waiting = [_Node(self._priced.dual_bound, next(order), {}, None)]
         likelier: _Node | None = None
-        for _ in range(_MOST_NODES):
+        for _ in range(_MOST_NODES if progress.network.lists_paths else _MOST_NODES_ON_TERMS):
             node = likelier or heapq.heappop(waiting)
             children = self._branch(node)
             children = [child._replace(order=next(order)) for child in children]

@@ -23,8 +23,7 @@ def cheapest(
     kind, start, at_best = _starts(potentials, slack, most)
     found = [network.arcs_from(potentials, kind[:0], start[:0], slack)]
     complete_to = np.inf if len(kind) <= most else float(at_best[most])
-    is_paths = len(network.hops) > len(network.kind_of)
-    stride = 1 + PATHS_AT_ONCE // (len(network.hops[-1].first) if is_paths else 1)
+    stride = 1 + PATHS_AT_ONCE // (len(network.hops[-1].first) if network.lists_paths else 1)
     for first in range(0, len(kind), stride):
         if at_best[first] > complete_to or (first and seconds_left() <= 0):
             complete_to = min(complete_to, at_best[first])

@@ -80,6 +80,7 @@ class Network(ABC):
     hops: list[Classes]
     kind_of: Ints  # [layer, option]; the layers' kinds are numbered one after another
     pairing: Ints | None = None
+    lists_paths = False  # whether an arc takes a subcarrier of each hop
 
     @abstractmethod
     def potentials(
@@ -148,6 +149,8 @@ class _Terms(Network):
 
 class _Paths(Network):
     """Any costs."""
+
+    lists_paths = True
 
     def __init__(self, costs: MemberCosts) -> None:
         self._costs = costs

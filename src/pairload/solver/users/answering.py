@@ -4,7 +4,7 @@ import numpy as np
 
 from pairload.model.member_costs import MemberCosts
 from pairload.model.questions import Answers, Questions
-from pairload.solver.optimum import StoppingCriteria  # type: ignore[attr-defined]
+from pairload.solver.deadline import StoppingCriteria
 from pairload.solver.users import totals
 
 
@@ -14,7 +14,7 @@ def answer(costs: MemberCosts, questions: Questions, criteria: StoppingCriteria)
     weights = np.ones(questions.bits.shape) if questions.weights is None else questions.weights
     asks_for_sum = questions.budget is not None or questions.total is not None
     is_total = ~questions.bits.any(axis=1) & weights.any(axis=1)
-    is_total &= asks_for_sum and questions.shares is None and costs.members == 1
+    is_total &= asks_for_sum and questions.shares is None
 
     alike: dict[bytes, list[int]] = {}
     for problem in np.flatnonzero(is_total).tolist():

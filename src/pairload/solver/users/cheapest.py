@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pairload.model.demands import Choice, Demands
+from pairload.model.demands import Demands
 from pairload.model.obstacles import Obstacle
 from pairload.programmes.users.progress import Finding, Goal, Progress
 from pairload.programmes.users.search import search
@@ -32,7 +32,10 @@ def by_rounding(pricing: Pricing, demands: Demands, evidence: Evidence, goal: Go
     least = max(evidence.least_power(demands), 0.0)
     if least > min(goal.power, pricing.ceiling):
         return _capped(Finding(None, least), pricing)
-    return Finding(_within(pricing.rounded(demands), goal), least)
+    choice = pricing.rounded(demands)
+    if choice is None or choice.power > goal.power or not demands.are_met(choice.option):
+        return Finding(None, least)
+    return Finding(choice, least)
 
 
 def by_search(
@@ -62,10 +65,6 @@ def by_search(
     progress = Progress(costs, pricing.whole_network, demands, goal, seconds_left, found.choice)
     ended = search(progress, evidence.prices, evidence.hop2)
     return _capped(ended._replace(least_power=max(ended.least_power, found.least_power)), pricing)
-
-
-def _within(choice: Choice | None, goal: Goal) -> Choice | None:
-    return choice if choice is not None and choice.power <= goal.power else None
 
 
 def _capped(found: Finding, pricing: Pricing) -> Finding:

@@ -74,20 +74,23 @@ class Climb:
 
     def _descend_by_rounding(self) -> None:
         """Round at the bound, and then lower by more than that overdrew the budget."""
-        level = self._high
+        level = too_high = self._high
         for attempt in range(_MOST_ROUNDINGS):
             if level <= self._low or self._pricing.clock.for_allocation() <= 0:
                 return
             evidence = self._prices_near(level, _NEAR)
             level = min(level, self._high)
             choice = self._pricing.rounded(self._ladder.at(level))
+            rise = float(evidence.prices @ self._ladder.slope)
             if choice is not None and choice.power <= self._budget:
                 self._keep(choice)
-                return
-            drop = (level - self._low) / 4
-            rise = float(evidence.prices @ self._ladder.slope)
+                if self._low < level or too_high - level <= _NEAR_FOR_SEARCH * level:
+                    return
+                level = self._ladder.at_most((self._low + too_high) / 2)
+                continue
+            too_high, drop = level, (level - self._low) / 2
             if choice is not None and rise > 0:
-                drop = min((choice.power - self._budget) / rise * 1.5**attempt, 2 * drop)
+                drop = min((choice.power - self._budget) / rise * 1.5 ** (attempt + 1), drop)
             level = min(self._ladder.at_most(level - drop), self._ladder.below(level))
 
     def _close_by_searches(self, tolerance: float) -> Obstacle | None:

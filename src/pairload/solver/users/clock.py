@@ -1,7 +1,9 @@
 """One problem's time, for searches that must end with some allocation however short it is."""
 
 from collections.abc import Callable
-from typing import Any, TypeAlias
+from typing import TypeAlias
+
+from pairload.solver.deadline import Deadline
 
 SecondsLeft: TypeAlias = Callable[[], float]
 
@@ -13,14 +15,12 @@ _GRACE_FOR_ALLOCATION = 0.6
 class Clock:
     """Each method gives the seconds left for one kind of work."""
 
-    def __init__(self, deadline: Any) -> None:
+    def __init__(self, deadline: Deadline) -> None:
         self._deadline = deadline
 
     def for_search(self) -> float:
         """For improving an answer or its bound."""
-        if self._deadline.stop[0]:
-            raise KeyboardInterrupt
-        return float(self._deadline.seconds_left())
+        return self._deadline.seconds_left()
 
     def for_allocation(self) -> float:
         """For having an answer at all."""

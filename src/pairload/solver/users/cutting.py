@@ -15,7 +15,8 @@ from pairload.model.demands import Demands
 from pairload.model.member_costs import MemberCosts
 from pairload.programmes.highs import Programme
 from pairload.programmes.linear import LinearProgramme
-from pairload.solver.optimum import StoppingCriteria  # type: ignore[attr-defined]
+from pairload.solver.deadline import StoppingCriteria
+from pairload.solver.pricing import Pricer
 from pairload.solver.users.evidence import Evidence
 
 _MOST_PLANES = 400  # for one set of demands
@@ -29,8 +30,6 @@ class CuttingPlanes:
     """One problem's engine, and the allocations that it has given."""
 
     def __init__(self, costs: MemberCosts, criteria: StoppingCriteria, some_power: float) -> None:
-        from pairload.solver.users.dense_pricer import Pricer
-
         self._pricer = Pricer(costs, 0, criteria)
         self._some_power = some_power or 1.0  # a scale for prices that are all zero
         self._powers: list[float] = []

@@ -15,7 +15,7 @@ from pairload.model.demands import Choice, Demands
 from pairload.model.member_costs import MemberCosts
 from pairload.programmes.dual import sorted_pairing
 from pairload.programmes.users import network, tables
-from pairload.solver.optimum import StoppingCriteria  # type: ignore[attr-defined]
+from pairload.solver.deadline import StoppingCriteria
 from pairload.solver.users import smoothing
 from pairload.solver.users.clock import Clock, SecondsLeft
 from pairload.solver.users.cutting import CuttingPlanes
@@ -45,8 +45,9 @@ class Pricing(ABC):
         """The best prices, or any whose bound is above ``most_power`` or the ceiling."""
 
     def rounded(self, demands: Demands) -> Choice | None:
-        """An allocation near the latest prices' own, if one that meets the demands is at hand."""
-        option = rounded(self._power, demands, self._relaxed(demands), self.clock.for_allocation)
+        """An allocation near the latest prices' own, if one is at hand. Its sum may be short."""
+        relaxation, is_fractional = self._relaxed(demands), not self.costs.mode_steps.are_whole
+        option = rounded(self._power, demands, relaxation, is_fractional, self.clock.for_allocation)
         return None if option is None else Choice.of(self.costs, self._pairing, option)
 
     def paired_network(self, demands: Demands) -> tuple[network.Network, Floats]:

@@ -9,7 +9,7 @@ from pairload.model.member_costs import MemberCosts
 from pairload.model.questions import Answers, Questions, UnmetError
 from pairload.programmes.users.progress import Finding, Goal
 from pairload.solver import optimum
-from pairload.solver.optimum import StoppingCriteria  # type: ignore[attr-defined]
+from pairload.solver.deadline import StoppingCriteria
 from pairload.solver.users.cheapest import cheapest
 from pairload.solver.users.climbing import Climb
 from pairload.solver.users.clock import Clock

@@ -6,19 +6,31 @@ import numpy as np
 
 from pairload.model.arrays import Floats, Ints
 from pairload.model.demands import Demands
+from pairload.solver.users.reloading import reloaded
 from pairload.solver.users.smoothing import Relaxation
 
 
 def rounded(
-    power: Floats, demands: Demands, relaxation: Relaxation, seconds_left: Callable[[], float]
+    power: Floats,
+    demands: Demands,
+    relaxation: Relaxation,
+    is_fractional: bool,
+    seconds_left: Callable[[], float],
 ) -> Ints | None:
-    """``[m]``: options that meet the demands cheaply, or ``None`` if these few steps find none."""
+    """``[m]``: options that meet the users' rows cheaply, and the last row as far as they can.
+
+    It is ``None`` if these few steps leave a user short.
+    """
     loading = _Loading(power, demands, _diffused(relaxation, len(power)), seconds_left)
     if not loading.make_room(relaxation.prices):
         return None
-    for row in np.flatnonzero(demands.need > 0).tolist():
-        if not loading.fill(row):
+    users = len(demands.need) - 1
+    for user in np.flatnonzero(demands.need[:users] > 0).tolist():
+        if not loading.fill(user):
             return None
+        if is_fractional and relaxation.prices[user] > 0 and seconds_left() > 0:
+            loading.reload(user, relaxation.prices)
+    loading.fill(users)
     loading.trim()
     return loading.option
 
@@ -108,6 +120,17 @@ class _Loading:
         rate = np.full(extra.shape, np.inf)
         np.divide(extra, gain, out=rate, where=is_allowed & (gain > 0))
         return rate
+
+    def reload(self, user: int, prices: Floats) -> None:
+        """Meet a user's row more closely, on the paths that it has."""
+        options = np.append(0, np.flatnonzero(self._demands.worth[user]))
+        paths = np.flatnonzero((self._user[self.option] == user) & (self.option > 0))
+        steps, mode = self._carried[options], np.searchsorted(options, self.option[paths])
+        price = prices[user] + prices[-1] * self._demands.worth[-1, options[-1]] / steps[-1]
+        need = int(self._demands.need[user])
+        mode = reloaded(self._power[options][:, paths], steps, mode, need, price)
+        for m, option in zip(paths.tolist(), options[mode].tolist(), strict=True):
+            self._change(m, option)
 
     def trim(self) -> None:
         """Lower modes, the largest saving first, for as long as the demands stay met."""

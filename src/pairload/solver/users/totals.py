@@ -12,7 +12,7 @@ from pairload.model.obstacles import Obstacle
 from pairload.model.questions import Answers, Questions
 from pairload.model.solution import Solution
 from pairload.solver import optimum
-from pairload.solver.optimum import StoppingCriteria  # type: ignore[attr-defined]
+from pairload.solver.deadline import StoppingCriteria
 
 
 def solve(
