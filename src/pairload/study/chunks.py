@@ -18,7 +18,8 @@ from pairload.api.methods import WATERFILL
 from pairload.api.solving import max_rate
 from pairload.model.allocation import Status
 from pairload.model.arrays import Bools, Floats
-from pairload.study.settings import Point, Study
+from pairload.study.point import Point
+from pairload.study.settings import Study
 
 _SUBCARRIERS, _MOST_TRIALS = 2**15, 1000  # in a chunk; part of the folder's format
 

@@ -14,7 +14,8 @@ from pairload.files import access
 from pairload.files.access import PathLike
 from pairload.model.errors import InputError
 from pairload.study.chunks import Chunk, Sums
-from pairload.study.settings import Point, Study
+from pairload.study.point import Point
+from pairload.study.settings import Study
 from pairload.version import __version__
 
 FORMAT = 1

@@ -19,17 +19,14 @@ from pairload.api.running import DEFAULT_TIME_LIMIT
 from pairload.files import access, encoding
 from pairload.files.access import PathLike
 from pairload.model import by_name, checks, limits
-from pairload.model.arrays import Floats
-from pairload.model.budgets import Budgets
 from pairload.model.errors import InputError
-from pairload.model.links import Link
-from pairload.model.modes import DEFAULT_BER, Modes
-from pairload.study.channels import TDL_PROFILES, rayleigh_gains, tdl_gains
+from pairload.model.modes import Modes
+from pairload.study.channels import TDL_PROFILES
+from pairload.study.point import SHARE_OF_N, Point
 
 FORMAT = 1
 
 _MOST_POINTS = 10_000
-_SHARE = re.compile(r"N/([1-9]\d{0,17})", re.IGNORECASE)
 _CHOICES = {
     "relay": by_name.RELAYS,
     "limit": by_name.LIMITS,
@@ -37,82 +34,6 @@ _CHOICES = {
     "methods": (*METHODS, WATERFILL),
 }
 _OTHER_NAMES = {"n": "subcarriers", "link": "relay", "snr": "snr2_db", "snr_db": "snr2_db"}
-
-
-@dataclass(frozen=True)
-class Point:
-    """One point of the grid. In a study file, a list in place of any of these makes an axis."""
-
-    subcarriers: int = 16
-    snr1_db: float = 10.0
-    snr2_db: float = 10.0
-    direct_snr_db: float | None = None
-    channel: str = "rayleigh"
-    taps: Any = 4  # a count, a share such as "N/4", or {"powers": [...]}
-    delay_spread: float | None = None
-    spacing: float | None = None
-    relay: str = "af"
-    limit: str = "relay"
-    budget: float = 1.0  # for each budgeted subcarrier
-    modes: Any = "qam"  # a name, or {"bits": [...]} with or without "snr_db"
-    max_bits: int | None = None
-    ber: float = DEFAULT_BER
-    gap_db: float | None = 0.0  # None for the default of each point's modes
-
-    def link(self, trials: int, seed: list[int]) -> Link:
-        """Draw a batch. Each hop has its own stream, so a direct link changes neither hop."""
-        hop1 = self._gains(self.snr1_db, trials, [*seed, 1])
-        hop2 = self._gains(self.snr2_db, trials, [*seed, 2])
-        snr_db = self.direct_snr_db
-        direct = None if snr_db is None else self._gains(snr_db, trials, [*seed, 3])
-        return by_name.named_link(self.relay, self.limit, hop1, hop2, direct=direct)
-
-    @property
-    def has_two_budgets(self) -> bool:
-        """One hop has only the source's budget, whatever the limit."""
-        return self.limit == "each" and self.relay != "none"
-
-    def whole_budget(self) -> float | Budgets:
-        """The budget of one trial, over all its subcarriers."""
-        width = self.subcarriers
-        if self.has_two_budgets:
-            return Budgets(source=self.budget * width, relay=self.budget * width)
-        return self.budget * by_name.budgeted_subcarriers(self.relay, self.limit, (width, width))
-
-    def _gains(self, snr_db: float, trials: int, seed: list[int]) -> Floats:
-        rng = np.random.default_rng(seed)
-        common: dict[str, Any] = {"snr_db": snr_db, "trials": trials, "seed": rng}
-        if self.channel == "rayleigh":
-            return rayleigh_gains(self.subcarriers, taps=self._taps(), **common)
-        if self.delay_spread is None or self.spacing is None:
-            raise InputError(f"the channel {self.channel} needs delay_spread and spacing")
-        return tdl_gains(
-            self.channel,
-            self.subcarriers,
-            delay_spread=self.delay_spread,
-            spacing=self.spacing,
-            **common,
-        )
-
-    def mode_table(self) -> Modes:
-        """The modes that the settings name."""
-        if isinstance(self.modes, dict) and self.modes.keys() == {"bits"}:
-            return by_name.up_to(Modes.qam(self.modes["bits"], ber=self.ber), self.max_bits)
-        if isinstance(self.modes, dict) and self.modes.keys() == {"bits", "snr_db"}:
-            return by_name.up_to(Modes(**self.modes), self.max_bits)
-        name = _choice("modes", self.modes, by_name.MODE_NAMES)
-        return by_name.named_modes(name, max_bits=self.max_bits, ber=self.ber, gap_db=self.gap_db)
-
-    def _taps(self) -> Any:
-        if isinstance(self.taps, str) and (share := _SHARE.fullmatch(self.taps)):
-            return max(1, self.subcarriers // int(share[1]))
-        if isinstance(self.taps, dict) and self.taps.keys() == {"powers"}:
-            return np.atleast_1d(self.taps["powers"])
-        if isinstance(self.taps, int):
-            return self.taps
-        raise InputError(
-            f'taps must be a count, "N/4" or {{powers = [...]}}, but it is {self.taps!r:.60}'
-        )
 
 
 @dataclass(frozen=True)
@@ -227,7 +148,7 @@ def _value(name: str, value: Any) -> Any:
         return checks.count(name, value)
     if name == "modes" and isinstance(value, str):
         return _choice(name, value, by_name.MODE_NAMES)
-    if name == "taps" and isinstance(value, str) and _SHARE.fullmatch(value):
+    if name == "taps" and isinstance(value, str) and SHARE_OF_N.fullmatch(value):
         return value.upper()
     if name in ("taps", "modes"):
         return value

@@ -19,7 +19,8 @@ from pairload.report.curves import plot_curves
 from pairload.study import folder
 from pairload.study.chunks import Chunk, Plan, Sums, Tally, run_chunk
 from pairload.study.cluster import run_on_cluster
-from pairload.study.settings import Point, read_study
+from pairload.study.point import Point
+from pairload.study.settings import read_study
 from pairload.version import __version__
 
 if TYPE_CHECKING:
