@@ -152,7 +152,7 @@ def test_verify_tells_a_search_from_a_certificate_and_rejects_tampering(run, tmp
     for change, status in (
         ({"bits": [4, 4]}, 1),
         ({"budget": 5}, 1),
-        ({"format": 3}, 2),
+        ({"format": 4}, 2),
         ({"bits": "many"}, 2),
         ({"problem": 3}, 2),
         ({"price": [1]}, 2),

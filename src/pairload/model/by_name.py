@@ -7,10 +7,12 @@ from numpy.typing import ArrayLike
 from pairload.model import checks, mcs
 from pairload.model.errors import InputError
 from pairload.model.links import AmplifyForward, DecodeForward, Link, SingleHop
+from pairload.model.members import Multirelay, Multiuser
 from pairload.model.modes import DEFAULT_BER, DEFAULT_MCS_GAP_DB, PRESETS, Modes
 
 RELAYS = ("af", "df", "none")
 LIMITS = ("relay", "source", "total", "each")
+SHARERS = ("users", "relays")
 #: Under these limits, the other node's power is fixed.
 FIXED_POWERS = {"relay": "source_power", "source": "relay_power"}
 MCS_PREFIX = "mcs:"
@@ -29,6 +31,13 @@ def named_link(
     if fixed and keywords.get(fixed) is None:
         keywords[fixed] = 1.0
     return (AmplifyForward if relay == "af" else DecodeForward)(hop1, hop2, **keywords)
+
+
+def shared_link(link: Link, share: str | None, weights: ArrayLike | None = None) -> Link:
+    """The link with its last batch axis as one of ``SHARERS``, or for ``None`` as it is."""
+    if share == "users":
+        return Multiuser(link, weights=weights)
+    return link if share is None else Multirelay(link)
 
 
 def budgeted_subcarriers(relay: str, limit: str, widths: tuple[int, ...]) -> int:

@@ -13,6 +13,8 @@ from pairload.model.arrays import Floats, Ints
 #: The columns of a table of paths that hold a file's own subcarrier numbers or frequencies.
 LABELS = ("subcarrier", "incoming", "outgoing")
 
+_FIELDS = ("user", "relay", "bits", "mcs", "power")  # each is a column, where it applies
+
 
 class Paths(Protocol):
     """What an allocation and a water-filling have in common."""
@@ -29,25 +31,34 @@ class Paths(Protocol):
     def relay_power(self) -> Floats | None: ...
 
 
-def path_columns(allocation: Paths, labels: Sequence[NDArray[Any]]) -> dict[str, list[Any]]:
-    """One row for each incoming subcarrier, under the hops' own labels. ``None`` is no partner."""
+def path_columns(
+    allocation: Paths, labels: Sequence[NDArray[Any]], members: Sequence[str] | None = None
+) -> dict[str, list[Any]]:
+    """One row for each incoming subcarrier, under the hops' own labels. ``None`` is no partner.
+
+    ``members`` are the names of the users or relays, which make a last column.
+    """
     pairing = allocation.pairing.tolist()
 
     def by_path(outgoing: NDArray[Any]) -> list[Any]:
         values = outgoing.tolist()
         return [values[n] if n >= 0 else None for n in pairing]
 
-    mcs = getattr(allocation, "mcs", None)
-    index = {} if mcs is None else {"mcs": mcs.tolist()}
-    counted = {"bits": allocation.bits.tolist(), **index, "power": allocation.power.tolist()}
+    fields = {name: getattr(allocation, name, None) for name in _FIELDS}
+    counted = {name: values.tolist() for name, values in fields.items() if values is not None}
+    names = {}
+    if members is not None:
+        owners = counted.get("user") or counted["relay"]
+        names["name"] = [members[owner] if owner >= 0 else "" for owner in owners]
     if len(labels) == 1 or allocation.source_power is None or allocation.relay_power is None:
-        return {"subcarrier": labels[0].tolist(), **counted}
+        return {"subcarrier": labels[0].tolist(), **counted, **names}
     return {
         "incoming": labels[0].tolist(),
         "outgoing": by_path(labels[1]),
         **counted,
         "source_power": allocation.source_power.tolist(),
         "relay_power": by_path(allocation.relay_power),
+        **names,
     }
 
 

@@ -11,22 +11,24 @@ from pairload.files import access, encoding
 from pairload.files.access import PathLike
 from pairload.model.allocation import Allocation, Status
 from pairload.model.budgets import Budgets, by_node
+from pairload.model.by_name import SHARERS, shared_link
 from pairload.model.errors import InputError
 from pairload.model.limits import MAX_FILE_BYTES
 from pairload.model.links import Link, saved_links
+from pairload.model.members import Multirelay, Multiuser
 from pairload.model.modes import Modes
 from pairload.version import __version__
 
 #: A result is written in the first format that can express it.
-FORMATS = (1, 2)
+FORMATS = (1, 2, 3)
 
 _FIELDS_OF_2 = ("margin_db", "weights", "mcs")
-_FIELDS_OF_MEMBERS = (
-    "user", "relay", "user_bits", "user_power", "user_price", "user_weights", "at_least", "shares"
-)  # fmt: skip
 _ARGUMENTS_OF_2 = ("direct",)
-_BITS = ("bits", "total_bits", "target_bits")
-_OPTIONAL = ("source_power", "relay_power", "budget", "target_bits", *_FIELDS_OF_2)
+_BY_USER = ("user_bits", "user_power", "user_price", "user_weights", "at_least", "shares")
+#: The fields that are left out of a file where they do not apply.
+_LATER_FIELDS = (*_FIELDS_OF_2, "user", "relay", *_BY_USER)
+_BITS = ("bits", "total_bits", "target_bits", "user_bits", "at_least")
+_OPTIONAL = ("source_power", "relay_power", "budget", "target_bits", *_LATER_FIELDS)
 _ARRAYS = (
     "pairing",
     "bits",
@@ -37,6 +39,8 @@ _ARRAYS = (
     "hop2_potential",
     "weights",
     "mcs",
+    "user",
+    "relay",
 )
 
 
@@ -80,13 +84,18 @@ def result_json(link: Link, modes: Modes, allocation: Allocation) -> str:
     entries = {
         name: value
         for name, value in vars(allocation).items()
-        if value is not None or name not in (*_FIELDS_OF_2, *_FIELDS_OF_MEMBERS)
+        if value is not None or name not in _LATER_FIELDS
     }
     return to_json(entries | {"problem": problem_entry(link, modes)})
 
 
 def problem_entry(link: Link, modes: Modes | None) -> dict[str, Any]:
     """A problem as plain data."""
+    if isinstance(link, Multiuser):
+        weights = {} if link.weights is None else {"weights": link.weights}
+        return {"share": "users", **weights} | problem_entry(link.link, modes)
+    if isinstance(link, Multirelay):
+        return {"share": "relays"} | problem_entry(link.link, modes)
     if link._saved_as is None:
         raise InputError(f"a {type(link).__name__} cannot be saved, since JSON holds no function")
     kind, names = link._saved_as
@@ -112,6 +121,8 @@ def to_json(entries: dict[str, Any]) -> str:
 
 def _format_for(entries: dict[str, Any]) -> int:
     problem = entries.get("problem", {})
+    if "share" in problem:
+        return 3
     modes = problem.get("modes", {"bits": 0})
     is_new = (
         isinstance(entries.get("budget"), Budgets)
@@ -124,25 +135,33 @@ def _format_for(entries: dict[str, Any]) -> int:
 
 
 def _allocation(saved: dict[str, Any]) -> Allocation:
-    saved = dict.fromkeys(_FIELDS_OF_2) | saved
+    saved = dict.fromkeys(_LATER_FIELDS) | saved
     is_whole = saved["format"] == 1 or _has_whole_modes(saved)
-    whole = ["pairing", "mcs"]
+    whole = ["pairing", "mcs", "user", "relay"]
     if is_whole:
         whole += _BITS
-    if is_whole and _entry(saved, "target_bits") is None:
+    other_objectives = (_entry(saved, name) for name in ("target_bits", "user_weights", "shares"))
+    if is_whole and all(value is None for value in other_objectives):
         whole.append("bound")
     values = {
-        field.name: _field(saved, field.name, field.name in whole)
-        for field in fields(Allocation)
-        if field.name not in _FIELDS_OF_MEMBERS
+        field.name: _field(saved, field.name, field.name in whole) for field in fields(Allocation)
     }
+    _require_shapes_agree(values)
+    return Allocation(**values)
+
+
+def _require_shapes_agree(values: dict[str, Any]) -> None:
     batch = np.shape(values["bits"])[:-1]
+    by_user = _BY_USER if values["user"] is None else (*_BY_USER, "target_bits")
     for name, value in values.items():
         shape = by_node(value).shape[:-1] if isinstance(value, Budgets) else np.shape(value)
-        fits = (shape and shape[:-1] == batch) if name in _ARRAYS else shape == batch
+        fits = shape == batch
+        if name in _ARRAYS or name in by_user:
+            fits = bool(shape) and shape[:-1] == batch
         if not fits and value is not None and name != "method":
             raise InputError(f"{name} has the shape {shape}, which does not go with bits")
-    return Allocation(**values)
+        if name in by_user and value is not None and shape != np.shape(values["user_bits"]):
+            raise InputError(f"{name} has the shape {shape}, which does not go with user_bits")
 
 
 def _has_whole_modes(saved: dict[str, Any]) -> bool:
@@ -165,7 +184,14 @@ def _problem(saved: dict[str, Any]) -> tuple[Link, Modes]:
         name: None if value is None else _numbers(name, value) for name, value in given.items()
     }
     modes = Modes(_entry(table, "bits"), _entry(table, "snr_db"), mcs_index=table.get("mcs_index"))
-    return link(**arguments), modes
+    return _shared(link(**arguments), problem), modes
+
+
+def _shared(link: Link, problem: dict[str, Any]) -> Link:
+    share, weights = problem.get("share"), problem.get("weights")
+    if share not in (None, *SHARERS):
+        raise InputError(f"share must be users or relays, but it is {share!r:.40}")
+    return shared_link(link, share, None if weights is None else _numbers("weights", weights))
 
 
 def _plain(value: Any) -> Any:
