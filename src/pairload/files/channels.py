@@ -16,6 +16,7 @@ from pairload.files.cells import DecimalMark
 from pairload.files.meaning import conversion
 from pairload.files.meaning.conversion import DEFAULT_MAX_SNR_DB, Settings
 from pairload.files.meaning.extraction import Extraction, Request, extract
+from pairload.files.sharing import Sharing, extract_members, with_all_rows
 from pairload.files.tables.splitting import Layout
 from pairload.model import checks, limits
 from pairload.model.arrays import Floats
@@ -30,7 +31,8 @@ Where: TypeAlias = Mapping[str, object] | str | Iterable[str]
 class Channels:
     """What :func:`read_channels` found. It unpacks as ``hop1, hop2``."""
 
-    #: Linear power gains over noise, with 0 for a null subcarrier.
+    #: Linear power gains over noise, with 0 for a null subcarrier. With ``share``, each has a row
+    #: for each member, unless it is the same for all; the last hop always has.
     hop1: Floats
     hop2: Floats | None
     #: For each hop, the file's own subcarrier numbers or frequencies; else 0, 1, 2 and so on.
@@ -46,6 +48,8 @@ class Channels:
     unused_direct: str | None = None
     #: The column that the noise came from, and its unit.
     noise_origin: str | None = None
+    #: With ``share``, what the file calls each user or relay.
+    members: tuple[str, ...] | None = None
 
     def __iter__(self) -> Iterator[Floats]:
         return (hop for hop in (self.hop1, self.hop2) if hop is not None)
@@ -59,6 +63,9 @@ def read_channels(
     hop2: str | None = None,
     direct: str | None = None,
     where: Where | None = None,
+    share: Literal["users", "relays"] | None = None,
+    by: str | None = None,
+    member_axis: int | None = None,
     complex_axis: int | None = None,
     unit: Unit | None = None,
     scale: float | None = None,
@@ -91,6 +98,13 @@ def read_channels(
         The same for the source-destination gains, which are in ``path`` and as wide as hop 1.
     where
         The rows of a long table to keep, as ``{"user": 0}``, ``"user=0"`` or a list of such texts.
+    share
+        Read several users or relays. ``hop1``, ``hop2`` and ``direct`` may then each name a matrix,
+        or a list with commas.
+    by
+        With ``share``, the column of a long table that tells them apart.
+    member_axis
+        With ``share``, the axis of a matrix that holds them; by default the shorter.
     complex_axis
         The axis of the chosen array, of length 2, that holds the real and imaginary parts.
     unit
@@ -124,7 +138,8 @@ def read_channels(
     Returns
     -------
     Channels
-        Linear power gains over noise, of shape (subcarriers,) for each hop.
+        Linear power gains over noise, of shape (subcarriers,) for each hop, or with ``share``
+        (members, subcarriers).
     """
     if single_hop and (path2 is not None or hop2 is not None):
         raise InputError("a single hop takes one file, and no --hop2")
@@ -154,6 +169,10 @@ def read_channels(
     )
     conditions = row_conditions(where)
     axis = _axis(complex_axis)
+    sharing = Sharing.checked(
+        share, by, member_axis, hops=1 if single_hop else 2, files=1 if path2 is None else 2
+    )
+    names_by_file: list[tuple[str, ...]] = []
 
     def read_file(file: PathLike, asked: dict[int, str | None], direct: str | None) -> Extraction:
         if not isinstance(file, str | os.PathLike):
@@ -161,8 +180,12 @@ def read_channels(
         further = [name for name, hop in (columns or {}).items() if hop in asked]
         request = Request(hops=asked, direct=direct, columns=further, complex_axis=axis)
         with access.naming(file):
-            found = contents.read_series(file, layout, conditions)
-            return extract(found, request, settings, Path(file).stem)
+            parsed, stem = contents.parse(file, layout), Path(file).stem
+            if sharing is None:
+                return extract(contents.described(parsed, conditions), request, settings, stem)
+            stack = extract_members(parsed, conditions, request, settings, stem, sharing)
+        names_by_file.append(stack.names)
+        return stack.extraction
 
     readings = [
         (path, read_file(path, {1: hop1} if layout.one_hop else {1: hop1, 2: hop2}, direct))
@@ -172,6 +195,9 @@ def read_channels(
 
     first = readings[0][1]
     hops = [hop for _, reading in readings for hop in reading.hops]
+    members = None if sharing is None else sharing.common_names(names_by_file)
+    if members is not None:
+        hops[-1] = with_all_rows(hops[-1], len(members))
     if [hop.series.hop for hop in hops] == [2, 1] and hop1 is None and hop2 is None:
         raise InputError(
             "the first file says hop 2 and the second hop 1; swap them, or give --hop1"
@@ -191,6 +217,7 @@ def read_channels(
         direct_origin=first.direct.origin if first.direct else None,
         unused_direct=None if single_hop else first.unused_direct,
         noise_origin=first.noise_origin,
+        members=members,
     )
 
 

@@ -15,8 +15,12 @@ def read_series(
     path: PathLike, layout: Layout, where: Mapping[str, Sequence[str]] | None = None
 ) -> list[Series]:
     """A file's columns and variables, with only the rows that ``where`` keeps."""
-    data = access.read_bytes(path, MAX_FILE_BYTES)
-    return described(formats.parse(data, Path(path).suffix.lower(), layout), where or {})
+    return described(parse(path, layout), where or {})
+
+
+def parse(path: PathLike, layout: Layout) -> list[Series]:
+    """A file's columns and variables as its format gives them."""
+    return formats.parse(access.read_bytes(path, MAX_FILE_BYTES), Path(path).suffix.lower(), layout)
 
 
 def described(parsed: list[Series], where: Mapping[str, Sequence[str]]) -> list[Series]:

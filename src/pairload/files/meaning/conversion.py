@@ -68,8 +68,9 @@ class Hop:
     series: Series
     unit: Unit
     labels: NDArray[Any]
-    #: The linear power of each subcarrier, and the same at the level that was asked for.
+    #: The linear power of each subcarrier, the same over noise, and that scaled to any mean.
     power: Floats
+    unscaled: Floats
     gains: Floats
     #: Whether any value is negative, once decoded.
     is_signed: bool
@@ -111,7 +112,15 @@ def to_hop(series: Series, noise: Series | None, settings: Settings) -> Hop:
     over_noise = gains(power, noise=level, unit="linear")
     is_signed = bool((values.real < 0).any())
     return Hop(
-        series, unit, labels, power, over_noise, is_signed, missing, _decoding(series, settings)
+        series,
+        unit,
+        labels,
+        power,
+        over_noise,
+        over_noise,
+        is_signed,
+        missing,
+        _decoding(series, settings),
     )
 
 
@@ -119,10 +128,10 @@ def scaled_like(hop: Hop, reference: Hop, mean_snr_db: float | None) -> Hop:
     """Scale by the factor that gives the reference's live subcarriers this mean, if any."""
     if mean_snr_db is None or not reference.gains.any():
         return hop
-    scaled = gains(reference.gains, mean_snr_db=mean_snr_db, unit="linear")
+    scaled = gains(reference.gains.ravel(), mean_snr_db=mean_snr_db, unit="linear")
     if hop is not reference:
         scaled = hop.gains * (scaled.max() / reference.gains.max())
-    return replace(hop, gains=scaled)
+    return replace(hop, gains=scaled.reshape(hop.gains.shape))
 
 
 def powers(series: Series) -> Floats:

@@ -22,7 +22,7 @@ SET_THE_LEVEL = (
 
 def is_below_noise(gains: Floats) -> bool:
     """Whether a power of 1 for each subcarrier, all spent on the best one, is lost in the noise."""
-    return bool(gains.max() * len(gains) < 1)
+    return bool(gains.max() * gains.shape[-1] < 1)
 
 
 def doubts(

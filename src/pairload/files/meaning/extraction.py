@@ -14,9 +14,9 @@ from pairload.model.errors import InputError
 class Request:
     """Which values are wanted from one file."""
 
-    #: For each hop's number, what the user called it, if anything.
-    hops: Mapping[int, str | None]
-    direct: str | None = None
+    #: For each hop's number, what the user called it, if anything; or the series itself.
+    hops: Mapping[int, str | Series | None]
+    direct: str | Series | None = None
     #: The names of further columns, such as masks.
     columns: list[str] = field(default_factory=list)
     complex_axis: int | None = None

@@ -42,7 +42,7 @@ class Choice(NamedTuple):
 
 def choose_hops(
     found: list[Series],
-    asked: Mapping[int, str | None],
+    asked: Mapping[int, str | Series | None],
     taken: Iterable[Series] = (),
     complex_axis: int | None = None,
 ) -> Choice:
@@ -83,9 +83,11 @@ def choose_hops(
     return Choice([chosen[hop] for hop in asked], guesses)
 
 
-def named(found: list[Series], what: str, option: str, complex_axis: int | None = None) -> Series:
+def named(
+    found: list[Series], what: str | Series, option: str, complex_axis: int | None = None
+) -> Series:
     """The gains that the user names, which may be anything but an index or flags."""
-    series = by_name.lookup(found, what, option)
+    series = what if isinstance(what, Series) else by_name.lookup(found, what, option)
     is_index = series.is_named and series.role == roles.named_role(series.name) == Role.INDEX
     if is_index and patterns.counts_up(series.values):
         raise InputError(
@@ -118,7 +120,7 @@ def _without_stray_labels(series: Series) -> Series:
     )
 
 
-def _require_no_mixed_numbers(given: dict[int, Series], asked: Mapping[int, str | None]) -> None:
+def _require_no_mixed_numbers(given: dict[int, Series], asked: Mapping[int, object]) -> None:
     """Under a heading of numbers, 1 may be a name and 2 a place, and both one column."""
     if all(str(asked[hop]).isdecimal() for hop in given):
         raise InputError(
