@@ -6,10 +6,11 @@ import numpy as np
 
 from pairload.api.waterfilling import Waterfilling
 from pairload.model.allocation import Allocation, Status
-from pairload.model.arrays import Bools, Floats
+from pairload.model.arrays import Bools, Floats, Ints
 from pairload.model.errors import InputError
 from pairload.model.links import Link
-from pairload.report import pairing, style
+from pairload.model.members import SharedLink
+from pairload.report import members, pairing, style
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -30,6 +31,7 @@ def plot_allocation(
 
     The pairing shows each path at its two gains, coloured by its bits. Paths that coincide share
     one larger mark. A ``TableLink`` has no gains, so its paths are drawn by subcarrier number.
+    For several users or relays it shows who has which subcarrier, and each one's totals.
 
     Parameters
     ----------
@@ -45,14 +47,23 @@ def plot_allocation(
     matplotlib.figure.Figure
         Gains are in dB and powers are linear.
     """
-    gains = {name: gain for name in _GAINS if (gain := getattr(link, name, None)) is not None}
+    plain = link.link if isinstance(link, SharedLink) else link
+    gains = {name: gain for name in _GAINS if (gain := getattr(plain, name, None)) is not None}
     _require_drawable(link, gains, allocation)
+    if isinstance(link, SharedLink):
+        figure = members.draw(link, *_with_members(link, allocation))
+    else:
+        figure = _draw(link, gains, allocation)
+    style.headline(figure, f"{title}: {_summary(allocation)}" if title else _summary(allocation))
+    return figure
+
+
+def _draw(link: Link, gains: dict[str, Floats], allocation: Allocation | Waterfilling) -> "Figure":
     is_relay = "gain" not in gains
     rows = ["gains", "bits", "power"] if gains else ["bits", "power"]
     layout: Any = [[row, "pairing"] if is_relay else [row] for row in rows]
     figure = style.new_figure(12 if is_relay else 7, 6)
     panels = figure.subplot_mosaic(layout)
-    style.headline(figure, f"{title}: {_summary(allocation)}" if title else _summary(allocation))
 
     if gains:
         _gains(panels["gains"], gains)
@@ -82,17 +93,29 @@ def _require_drawable(
 ) -> None:
     if allocation.bits.ndim != 1 or link.batch_shape:
         raise InputError("a plot shows one problem, but this is a batch; build the link of one")
-    widths = [len(gains[name]) for name in ("gain", "hop1", "hop2") if name in gains]
+    widths = [gains[name].shape[-1] for name in ("gain", "hop1", "hop2") if name in gains]
     if widths and (len(allocation.bits) != widths[0] or allocation.pairing.max() >= widths[-1]):
         raise InputError(f"the allocation has other subcarriers than {link!r}")
     if not np.isfinite(allocation.total_power):
         raise InputError("a plot cannot show unlimited power; give a finite budget")
 
 
+def _with_members(
+    link: SharedLink, allocation: Allocation | Waterfilling
+) -> tuple[Allocation, Ints]:
+    """The allocation and each path's member, if they go with the link."""
+    member = getattr(allocation, link._noun, None)
+    if not isinstance(allocation, Allocation) or member is None or member.max() >= link.members:
+        raise InputError(f"the allocation has other {link._noun}s than {link!r}")
+    return allocation, member
+
+
 def _summary(allocation: Allocation | Waterfilling) -> str:
     parts = [f"{allocation.total_bits:.8g} bits at power {allocation.total_power:.5g}"]
     if (margin_db := getattr(allocation, "margin_db", None)) is not None:
         parts.append(f"margin {margin_db:.2f} dB")
+    if isinstance(allocation, Allocation) and allocation.shares is not None:
+        parts.append(f"common rate {allocation.objective:.8g}")
     if isinstance(allocation, Waterfilling):
         parts.append("water-filling")
     return ", ".join((*parts, status_of(allocation)))

@@ -1,7 +1,7 @@
-"""The plot of a sweep: mean bits against one setting, with confidence bands."""
+"""The plot of a sweep: mean bits or power against one setting, with confidence bands."""
 
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -15,9 +15,13 @@ Rows: TypeAlias = Sequence[Mapping[str, Any]]
 
 _MOST_PANELS = 24
 _AXES = {
+    "users": "Users",
+    "relays": "Relays",
     "direct_snr_db": "Mean SNR of the direct link (dB)",
     "snr2_db": "Mean SNR of hop 2 (dB)",
     "snr1_db": "Mean SNR of hop 1 (dB)",
+    "spread_db": "Range of the members' mean SNRs (dB)",
+    "rate": "Bits per subcarrier",
     "subcarriers": "Subcarriers, N",
     "budget": "Budget per subcarrier (linear)",
     "delay_spread": "Delay spread (s)",
@@ -29,8 +33,25 @@ _AXES = {
 }
 
 
+class _Measure(NamedTuple):
+    """What runs up the plot: the columns of its mean and its standard error, and its name."""
+
+    mean: str
+    error: str
+    words: str
+
+
+_BITS = _Measure("bits_per_subcarrier", "std_error", "Mean bits per subcarrier")
+_POWER = _Measure("power_db", "std_error", "Mean power per subcarrier (dB)")
+_SAVING = _Measure("extra_power_db", "extra_std_error", "Power that the optimum saves (dB)")
+
+
 def plot_curves(rows: Rows, varied: Sequence[str], title: str = "") -> "Figure":
     """One of the ``varied`` settings runs along the axis, and the others make the panels."""
+    measure = _BITS if _BITS.mean in rows[0] else _POWER
+    rivals = [row for row in rows if row["method"] != "optimal"]
+    if rivals and _SAVING.mean in rows[0]:
+        measure, rows = _SAVING, rivals
     across = next((name for name in (*_AXES, *varied) if name in varied), "snr1_db")
     panels: dict[str, list[Mapping[str, Any]]] = {}
     for row in rows:
@@ -45,8 +66,10 @@ def plot_curves(rows: Rows, varied: Sequence[str], title: str = "") -> "Figure":
     figure = style.new_figure(1.4 + 4 * columns, 0.7 + 3.3 * lines)
     grid = figure.subplots(lines, columns, sharey=True, squeeze=False).ravel()
     for axes, (name, own) in zip(grid, panels.items(), strict=False):
-        _panel(axes, own, across)
-        style.label(axes, _AXES.get(across, across), "Mean bits per subcarrier", name)
+        _panel(axes, own, across, measure)
+        style.label(axes, _AXES.get(across, across), measure.words, name)
+    if measure is _SAVING:
+        grid[0].set_ylim(bottom=0)
     for axes in grid[len(panels) :]:
         axes.remove()
     if len(panels) == 1:
@@ -58,16 +81,14 @@ def plot_curves(rows: Rows, varied: Sequence[str], title: str = "") -> "Figure":
     return figure
 
 
-def _panel(axes: "Axes", rows: Rows, across: str) -> None:
+def _panel(axes: "Axes", rows: Rows, across: str, measure: _Measure) -> None:
     values = list(dict.fromkeys(row[across] for row in rows))
-    is_numeric = all(isinstance(value, int | float) for value in values)
+    is_numeric = all(type(value) in (int, float) for value in values)
     place = {value: value if is_numeric else at for at, value in enumerate(values)}
     for index, (method, name) in enumerate(style.METHOD_NAMES.items()):
         own = [row for row in rows if row["method"] == method]
         if own:
-            points = sorted(
-                (place[r[across]], r["bits_per_subcarrier"], r["std_error"]) for r in own
-            )
+            points = sorted((place[r[across]], r[measure.mean], r[measure.error]) for r in own)
             x, mean, error = np.array(points).T
             look, low, high = style.line(index), mean - 1.96 * error, mean + 1.96 * error
             axes.plot(x, mean, label=name, **look)

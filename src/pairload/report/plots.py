@@ -6,13 +6,21 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from pairload.api.comparing import Comparison
-from pairload.model.allocation import Frontier
+from pairload.model.allocation import Allocation, Frontier
 from pairload.model.errors import InputError
 from pairload.report import style
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
+
+_OBJECTIVES = {  # the words on the axis, and the form of the numbers
+    "total_bits": ("Total bits", ".7g"),
+    "weighted_bits": ("Weighted sum of bits", ".7g"),
+    "common_rate": ("Common rate (bits)", ".5g"),
+    "total_power": ("Total power (linear)", ".4g"),
+    "margin_db": ("Margin (dB)", ".3f"),
+}
 
 
 def plot_frontier(frontier: Frontier, *, title: str = "") -> "Figure":
@@ -50,7 +58,7 @@ def plot_frontier(frontier: Frontier, *, title: str = "") -> "Figure":
 
 
 def plot_comparison(comparisons: Sequence[Comparison], *, title: str = "") -> "Figure":
-    """Each method's bits or margin, and the extra power that it needs to match the optimum.
+    """Each method's bits, margin or power, and the extra power that it needs to match the optimum.
 
     Parameters
     ----------
@@ -62,19 +70,20 @@ def plot_comparison(comparisons: Sequence[Comparison], *, title: str = "") -> "F
     Returns
     -------
     matplotlib.figure.Figure
-        Two bar charts: total bits or the margin in dB, and extra power in dB.
+        Two bar charts: what was asked, such as the total bits, and extra power in dB.
     """
     figure = style.new_figure(9, 1.6 + 0.45 * len(comparisons))
     left, right = figure.subplots(1, 2, sharey=True)
     names = [style.METHOD_NAMES[row.method] for row in comparisons]
-    if any(row.lost_margin_db is not None for row in comparisons):
-        margins = [getattr(row.allocation, "margin_db", np.nan) for row in comparisons]
-        _bars(left, names, margins, ".3f", style.COLOURS[1])
-        style.label(left, "Margin (dB)", "")
-    else:
-        bits = [round(row.allocation.total_bits, 2) for row in comparisons]
-        _bars(left, names, bits, ".9g", style.COLOURS[1])
-        style.label(left, "Total bits", "")
+    answers = [row.allocation for row in comparisons]
+    asked = (style.objective_name(own) for own in answers if isinstance(own, Allocation))
+    words, form = _OBJECTIVES[next(asked, "total_bits")]
+    values = [
+        own.objective if isinstance(own, Allocation) else round(own.total_bits, 2)
+        for own in answers
+    ]
+    _bars(left, names, values, form, style.COLOURS[1])
+    style.label(left, words, "")
     _bars(right, names, [row.extra_power_db for row in comparisons], ".2f", style.COLOURS[2])
     style.label(right, "Extra power to match the optimum (dB)", "")
     left.invert_yaxis()

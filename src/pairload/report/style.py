@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from pairload.files import access
 from pairload.files.access import PathLike
+from pairload.model.allocation import Allocation
 from pairload.model.errors import InputError
 
 if TYPE_CHECKING:
@@ -25,11 +26,25 @@ METHOD_NAMES = {
     "waterfill": "Water-filling (ceiling)",
     "chow": "Chow, Cioffi and Bingham",
     "fischer-huber": "Fischer and Huber",
+    "round-robin": "Round robin",
+    "rhee-cioffi": "Rhee and Cioffi",
+    "babs-acg": "BABS with ACG",
 }
 
 _DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)), (0, (9, 3)))
 _MARKS = "os^Dvx"
 _PLAIN: dict[str, Any] = {"parse_math": False, "usetex": False}
+
+
+def objective_name(allocation: Allocation) -> str:
+    """What ``allocation.objective`` is, as the name of a column."""
+    if allocation.margin_db is not None:
+        return "margin_db"
+    if allocation.budget is None:
+        return "total_power"
+    if allocation.shares is not None:
+        return "common_rate"
+    return "total_bits" if allocation.user_weights is None else "weighted_bits"
 
 
 def new_figure(width: float, height: float) -> "Figure":
