@@ -26,8 +26,15 @@ def sweep(study: str, out: str, workers: int | None, scheduler: str | None) -> N
     """
     with progress_bar() as progress, _without_logs():
         done = sweeping.sweep(study, out, workers=workers, scheduler=scheduler, progress=progress)
-    shown = (*done.varied, "method", "bits_per_subcarrier", "std_error")
-    columns = {name: [row[name] for row in done.rows] for name in shown}
+    shown = (
+        *done.varied,
+        "method",
+        "bits_per_subcarrier",
+        "power_db",
+        "std_error",
+        "extra_power_db",
+    )
+    columns = {name: [row[name] for row in done.rows] for name in shown if name in done.rows[0]}
     terminal.print_table(columns, f"see {folder.TABLE}")
     tell(f"wrote {Path(out, folder.TABLE)} and {Path(out, folder.PLOT)}")
 

@@ -22,6 +22,8 @@ FORMAT = 1
 RECORD, TABLE, PLOT, CHUNKS = "study.json", "results.csv", "results.png", "chunks"
 
 _RESUMED = "resumed_with"  # the record's optional list of later versions
+#: Settings that are recorded only if used, so that releases without them can resume other studies.
+_OPTIONAL = ("users", "relays", "spread_db", "fair", "rate")
 
 
 class Folder:
@@ -49,12 +51,14 @@ class Folder:
 
     def load(self, chunk: Chunk) -> Sums | None:
         """A chunk's sums, unless it is yet to be run or its file is damaged."""
+        kinds: list[Any] = [Fraction, Fraction, float, int]
+        if chunk.point.rate and "optimal" in chunk.methods:
+            kinds += [Fraction, Fraction]
         try:
             saved = json.loads(self._file(chunk).read_bytes())
-            rows = ((method, *saved[method]) for method in chunk.methods)
             return {
-                method: (Fraction(bits), Fraction(squares), float(power), int(proven))
-                for method, bits, squares, power, proven in rows
+                method: tuple(kind(value) for kind, value in zip(kinds, saved[method], strict=True))
+                for method in chunk.methods
             }
         except (OSError, ValueError, KeyError, TypeError, ArithmeticError):
             return None
@@ -75,8 +79,14 @@ class Folder:
         if outputs:
             raise InputError(f"it holds {outputs[0]} but no {RECORD}, so choose another folder")
         self.path.mkdir(parents=True, exist_ok=True)
+        grid = {
+            name: values
+            for name, values in settings["grid"].items()
+            if name not in _OPTIONAL or values != [getattr(Point, name)]
+        }
+        record = {"format": FORMAT, **_versions(), **settings, "grid": grid}
         with suppress(FileExistsError):
-            _create(self.path / RECORD, _text({"format": FORMAT, **_versions(), **settings}))
+            _create(self.path / RECORD, _text(record))
 
     def _read_record(self) -> dict[str, Any]:
         try:

@@ -1,12 +1,16 @@
-"""One point of a study's grid: its settings and its random links."""
+"""One point of a study's grid: its settings, its random links, and the question that it asks."""
 
+import math
 import re
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
+from pairload.api.members.fairness import max_min_rate
+from pairload.api.solving import max_rate, min_power
 from pairload.model import by_name
+from pairload.model.allocation import Allocation
 from pairload.model.arrays import Floats
 from pairload.model.budgets import Budgets
 from pairload.model.errors import InputError
@@ -14,6 +18,7 @@ from pairload.model.links import Link
 from pairload.model.modes import DEFAULT_BER, Modes
 from pairload.study.channels import rayleigh_gains, tdl_gains
 
+#: A number of taps as a share of the subcarriers.
 SHARE_OF_N = re.compile(r"N/([1-9]\d{0,17})", re.IGNORECASE)
 
 
@@ -36,14 +41,46 @@ class Point:
     max_bits: int | None = None
     ber: float = DEFAULT_BER
     gap_db: float | None = 0.0  # None for the default of each point's modes
+    users: int | None = None
+    relays: int | None = None
+    spread_db: float = 0.0  # from the strongest member's mean SNR to the weakest's
+    fair: bool = False
+    rate: float | None = None  # bits for each subcarrier, to be carried with the least power
+
+    @property
+    def members(self) -> int:
+        """How many users or relays share the subcarriers."""
+        return self.users or self.relays or 1
+
+    @property
+    def share(self) -> str | None:
+        """Which of the two they are, if either was asked for."""
+        return "users" if self.users else "relays" if self.relays else None
 
     def link(self, trials: int, seed: list[int]) -> Link:
         """Draw a batch. Each hop has its own stream, so a direct link changes neither hop."""
-        hop1 = self._gains(self.snr1_db, trials, [*seed, 1])
-        hop2 = self._gains(self.snr2_db, trials, [*seed, 2])
-        snr_db = self.direct_snr_db
-        direct = None if snr_db is None else self._gains(snr_db, trials, [*seed, 3])
-        return by_name.named_link(self.relay, self.limit, hop1, hop2, direct=direct)
+        is_hop1_common = self.share == "users" and self.relay != "none"
+        hop1 = self._hop(self.snr1_db, trials, [*seed, 1], is_common=is_hop1_common)
+        hop2 = self._hop(self.snr2_db, trials, [*seed, 2], is_common=False)
+        direct = None
+        if self.direct_snr_db is not None:
+            is_common = self.share == "relays"
+            direct = self._hop(self.direct_snr_db, trials, [*seed, 3], is_common=is_common)
+        link = by_name.named_link(self.relay, self.limit, hop1, hop2, direct=direct)
+        return by_name.shared_link(link, self.share)
+
+    def answer(self, link: Link, modes: Modes, method: str, time_limit: float) -> Allocation:
+        """One method's answer to the question that the settings ask."""
+        effort: dict[str, Any] = {"method": method, "time_limit": time_limit, "workers": 1}
+        if self.rate is not None:
+            return min_power(link, modes, self.target_bits(), **effort)
+        question: Any = max_min_rate if self.fair else max_rate
+        allocation: Allocation = question(link, modes, self.whole_budget(), **effort)
+        return allocation
+
+    def target_bits(self) -> int:
+        """Each user's equal part of ``rate``, or else all of it, rounded up."""
+        return math.ceil(round((self.rate or 0) * self.subcarriers / (self.users or 1), 9))
 
     @property
     def has_two_budgets(self) -> bool:
@@ -56,6 +93,15 @@ class Point:
         if self.has_two_budgets:
             return Budgets(source=self.budget * width, relay=self.budget * width)
         return self.budget * by_name.budgeted_subcarriers(self.relay, self.limit, (width, width))
+
+    def _hop(self, snr_db: float, trials: int, seed: list[int], is_common: bool) -> Floats:
+        """With members it has an axis of them, along which the mean SNR falls in equal steps."""
+        if self.share is None:
+            return self._gains(snr_db, trials, seed)
+        rows = 1 if is_common else self.members
+        offsets_db = np.linspace(0.5, -0.5, rows) * self.spread_db * (rows > 1)
+        gains = self._gains(snr_db, trials * rows, seed).reshape(trials, rows, self.subcarriers)
+        return gains * 10 ** (offsets_db[:, None] / 10)
 
     def _gains(self, snr_db: float, trials: int, seed: list[int]) -> Floats:
         rng = np.random.default_rng(seed)

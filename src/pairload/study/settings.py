@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from pairload.api.comparing import ceiling
+from pairload.api.members.rivals import RIVALS
 from pairload.api.methods import METHODS, WATERFILL
 from pairload.api.running import DEFAULT_TIME_LIMIT
 from pairload.files import access, encoding
@@ -21,6 +21,7 @@ from pairload.files.access import PathLike
 from pairload.model import by_name, checks, limits
 from pairload.model.errors import InputError
 from pairload.model.modes import Modes
+from pairload.study import suiting
 from pairload.study.channels import TDL_PROFILES
 from pairload.study.point import SHARE_OF_N, Point
 
@@ -31,9 +32,15 @@ _CHOICES = {
     "relay": by_name.RELAYS,
     "limit": by_name.LIMITS,
     "channel": ("rayleigh", *TDL_PROFILES),
-    "methods": (*METHODS, WATERFILL),
+    "methods": (*METHODS, WATERFILL, *RIVALS),
 }
-_OTHER_NAMES = {"n": "subcarriers", "link": "relay", "snr": "snr2_db", "snr_db": "snr2_db"}
+_OTHER_NAMES = {
+    "n": "subcarriers",
+    "link": "relay",
+    "snr": "snr2_db",
+    "snr_db": "snr2_db",
+    "bits": "rate",
+}
 
 
 @dataclass(frozen=True)
@@ -50,7 +57,7 @@ class Study:
     @property
     def points(self) -> list[Point]:
         """Every combination of the grid's values."""
-        return [Point(*values) for values in itertools.product(*self.grid.values())]
+        return _points(self.grid)
 
     @property
     def varied(self) -> list[str]:
@@ -90,8 +97,9 @@ def _checked(given: dict[str, Any]) -> Study:
         raise InputError(
             f"format must be {FORMAT} for this pairload, but it is {given['format']!r}"
         )
+    named = {key for key, value in given.items() if value is not None}
     grid = {
-        name: _axis(name, given[name]) if given.get(name) is not None else [default]
+        name: _axis(name, given[name]) if name in named else [default]
         for name, default in defaults.items()
     }
     if given.get("gap_db") is None and any(name in by_name.MCS_NAMES for name in grid["modes"]):
@@ -104,7 +112,7 @@ def _checked(given: dict[str, Any]) -> Study:
         raise InputError(f"seed must be a whole number from 0 up, but it is {seed!r}")
     study = Study(
         grid=grid,
-        methods=_axis("methods", given.get("methods", [m for m in METHODS if m != "subgradient"])),
+        methods=_axis("methods", given.get("methods", suiting.default_methods(_points(grid)))),
         trials=checks.count("trials", given.get("trials", 1000), most=10**12),
         seed=seed,
         time_limit=checks.amount("time_limit", given.get("time_limit", DEFAULT_TIME_LIMIT)),
@@ -116,20 +124,15 @@ def _checked(given: dict[str, Any]) -> Study:
         raise InputError(
             'delay_spread and spacing are for a TDL channel, such as channel = "TDL-A"'
         )
+    if "rate" in named and "budget" in named:
+        raise InputError("rate asks for the least power, so it does not go with budget")
     for point in study.points:
-        _require_solvable(point, study.methods)
+        suiting.require_solvable(point, study.methods)
     return study
 
 
-def _require_solvable(point: Point, methods: list[str]) -> None:
-    """Try one draw, so that a bad value shows before any work is done."""
-    if point.relay == "none" and point.direct_snr_db is not None:
-        raise InputError('direct_snr_db does not go with relay = "none", whose hop has snr1_db')
-    if point.has_two_budgets and (unfit := {"subgradient", WATERFILL}.intersection(methods)):
-        raise InputError(f'the method {min(unfit)} takes one budget, but limit = "each" gives two')
-    modes, link = point.mode_table(), point.link(1, [0])
-    if WATERFILL in methods:
-        ceiling(link, modes, point.whole_budget())
+def _points(grid: dict[str, list[Any]]) -> list[Point]:
+    return [Point(*values) for values in itertools.product(*grid.values())]
 
 
 def _axis(name: str, given: Any) -> list[Any]:
@@ -146,6 +149,12 @@ def _value(name: str, value: Any) -> Any:
         return _choice(name, value, _CHOICES[name])
     if name in ("subcarriers", "max_bits"):
         return checks.count(name, value)
+    if name in by_name.SHARERS:
+        return checks.count(name, value, most=limits.MAX_MEMBERS)
+    if name == "fair":
+        if type(value) is not bool:
+            raise InputError(f"fair must be true or false, but it is {value!r:.60}")
+        return value
     if name == "modes" and isinstance(value, str):
         return _choice(name, value, by_name.MODE_NAMES)
     if name == "taps" and isinstance(value, str) and SHARE_OF_N.fullmatch(value):
@@ -156,8 +165,9 @@ def _value(name: str, value: Any) -> Any:
         raise InputError(f"{name} must be a finite number, but it is {value!r:.60}")
     if name.endswith("_db"):
         checks.from_decibels(name, value)
+    if name.endswith("_db") and name != "spread_db":
         return float(value)
-    return checks.amount(name, value)
+    return checks.positive(name, value) if name == "rate" else checks.amount(name, value)
 
 
 def _overflows(value: Any) -> bool:

@@ -39,6 +39,7 @@ _ALWAYS_LISTED = (
     "budget",
     "modes",
 )
+_LISTED_IF_USED = ("direct_snr_db", "users", "relays", "spread_db", "fair", "rate")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -53,6 +54,8 @@ class Sweep:
 
     def plot(self) -> "Figure":
         """Draw the mean bits per subcarrier, with 95% confidence bands.
+
+        With a ``rate`` it draws the power that the optimum saves over each rival.
 
         Returns
         -------
@@ -163,12 +166,14 @@ class _Totals:
             *_ALWAYS_LISTED,
             *study.varied,
             *(["taps"] * ("rayleigh" in study.grid["channel"])),
-            *(["direct_snr_db"] * (study.grid["direct_snr_db"] != [None])),
+            *(name for name in _LISTED_IF_USED if study.grid[name] != [getattr(Point, name)]),
         }
+        if "rate" in shown:
+            shown.remove("budget")
         return [
             {name: _cell(point, name) for name in study.grid if name in shown}
             | {"method": method}
-            | self._tallies[place, method].summary(point.subcarriers)
+            | self._tallies[place, method].summary(point)
             for place, point in enumerate(self._plan.points)
             for method in study.methods
         ]
@@ -176,7 +181,7 @@ class _Totals:
     def _count(self, chunk: Chunk, sums: Sums) -> None:
         with self._lock:
             for method, own in sums.items():
-                self._tallies[chunk.place, method].add(chunk.trials, *own)
+                self._tallies[chunk.place, method].add(chunk.trials, own)
             self._done += chunk.trials
             self.activity.advance(chunk.trials)
             if self._progress is not None:
