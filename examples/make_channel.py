@@ -34,3 +34,7 @@ write("direct.csv", "subcarrier,hop1_db,hop2_db,direct_db", *hops, indoor_db(12,
 tones = np.arange(32, 160)
 echoes = pl.tdl_gains("TDL-A", len(tones), delay_spread=1e-6, spacing=24.4e3, snr_db=45, seed=4)
 write("modem.csv", "tone,snr_db", tones, 10 * np.log10(echoes) - np.linspace(0, 30, len(tones)))
+
+# Four users of one access point, each 5 dB weaker than the one before.
+users = (indoor_db(30 - 5 * user, seed=10 + user) for user in range(4))
+write("users.csv", "subcarrier,user0_db,user1_db,user2_db,user3_db", np.arange(64), *users)

@@ -17,6 +17,7 @@ from pairload.report.plots import plot_frontier
 
 @click.command(cls=sections.Command)
 @options.refused_budgets
+@options.refused_share
 @options.link
 @options.modes
 @options.channels

@@ -36,7 +36,7 @@ class LinkSetup:
     @property
     def widths(self) -> tuple[int, ...]:
         """The subcarriers of each hop."""
-        return tuple(map(len, self.channels))
+        return tuple(hop.shape[-1] for hop in self.channels)
 
     @property
     def title(self) -> str:
@@ -57,6 +57,7 @@ def read_link(given: Mapping[str, Any]) -> LinkSetup:
     link = by_name.named_link(
         relay, limit, channels.hop1, channels.hop2, direct=channels.direct, **powers
     )
+    link = by_name.shared_link(link, given.get("share"), given.get("weights"))
 
     if relay != "none" and limit in by_name.FIXED_POWERS:
         typed = {by_name.FIXED_POWERS[limit]: "1"} | typed

@@ -8,6 +8,7 @@ import click
 from pairload.api.running import DEFAULT_TIME_LIMIT, FRACTIONAL_TOLERANCE
 from pairload.cli import reading, sections
 from pairload.model import by_name
+from pairload.model.errors import InputError
 from pairload.model.modes import DEFAULT_BER, DEFAULT_MCS_GAP_DB, PRESETS
 
 Command = TypeVar("Command", bound=Callable[..., Any])
@@ -118,6 +119,35 @@ modes = together(
     ),
 )
 channels = together(*reading.FILES, *reading.OPTIONS)
+_share = {"type": _choice(*by_name.SHARERS), "metavar": "users|relays"}
+share = together(
+    sections.members(
+        "--share",
+        help="Several of these share the subcarriers. --hop1, --hop2 and --direct may then name a "
+        "matrix or a list of columns.",
+        **_share,
+    ),
+    sections.members(
+        "--by", metavar="COLUMN", help="The column of a long table that tells them apart."
+    ),
+    sections.members(
+        "--member-axis",
+        type=int,
+        metavar="0|1",
+        help="The axis of a matrix that holds them.  [default: the shorter]",
+    ),
+)
+
+
+def _refuse_share(ctx: click.Context, param: click.Parameter, value: str | None) -> None:
+    if value is not None:
+        raise InputError(f"{ctx.info_name} is not for several {value}; use solve or compare")
+
+
+#: For a command that is only for a plain link, so that it can say so.
+refused_share = sections.members(
+    "--share", hidden=True, expose_value=False, callback=_refuse_share, **_share
+)
 #: The names of these options, which are also keywords of the solving functions.
 EFFORT = ("time_limit", "tolerance")
 effort = together(

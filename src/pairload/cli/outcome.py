@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from pairload.api.running import default_tolerance
+from pairload.api.running import FRACTIONAL_TOLERANCE, default_tolerance
 from pairload.model.allocation import Allocation, Status
 from pairload.model.arrays import Floats
 from pairload.model.budgets import Budgets
@@ -18,6 +18,11 @@ def facts(
 ) -> dict[str, str]:
     """The summary's lines. ``tolerance`` is what was typed."""
     lines = {"Total bits": f"{best.total_bits:.10g}"}
+    if best.shares is not None:
+        unit = "for each user" if (best.shares == 1).all() else "for each share"
+        lines["Common rate"] = f"{best.objective:.10g} bits {unit}"
+    elif best.user_weights is not None:
+        lines["Weighted sum"] = f"{best.objective:.10g}"
     if best.margin_db is not None:
         shortfall = " (the thresholds are not met)" * (round(best.margin_db, 4) < 0)
         lines["Margin"] = f"{best.margin_db:.4f} dB{shortfall}"
@@ -26,13 +31,17 @@ def facts(
         alone, loaded = _heard_directly(best, modes, direct), np.count_nonzero(best.bits)
         lines["Direct"] = f"{alone} of {loaded} loaded paths need no relay"
     if tolerance is None:
-        tolerance = default_tolerance(modes.bits)
+        has_fractions = best.user_weights is not None and (best.user_weights % 1).any()
+        tolerance = FRACTIONAL_TOLERANCE if has_fractions else default_tolerance(modes.bits)
     return lines | {"Status": _status(best, tolerance)}
 
 
 def _heard_directly(best: Allocation, modes: Modes, direct: Floats) -> int:
     """The paths whose direct SNR is enough. A relay with a fixed power sends even on those."""
     need = modes.snr[np.searchsorted(modes.bits, best.bits)] * 10 ** ((best.margin_db or 0) / 10)
+    if direct.ndim > 1:  # each member's own
+        member = best.relay if best.user is None else best.user
+        direct = direct[member, np.arange(len(need))]
     is_enough = direct * np.asarray(best.source_power) >= need * (1 - _ROUNDING)
     return int(np.count_nonzero(is_enough & (best.bits > 0)))
 
@@ -59,8 +68,11 @@ def _status(best: Allocation, tolerance: float) -> str:
         gap, whole = best.total_power - best.bound, best.bound
         bound = f"at least {best.bound:.9g} is needed"
     else:
-        gap, whole = best.bound - best.total_bits, best.bound
+        gap, whole = best.bound - best.objective, best.bound
         bound = f"at most {best.bound:.10g} bits are possible"
+        if best.shares is not None or best.user_weights is not None:
+            what = "weighted sum" if best.shares is None else "common rate"
+            bound = f"a {what} of at most {best.bound:.10g} is possible"
     if best.method == "optimal" and tolerance > 0 and gap <= tolerance * whole:
         return f"feasible (within the tolerance of {100 * tolerance:g}%; {bound})"
     return f"feasible (not proven best; {bound})"

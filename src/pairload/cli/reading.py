@@ -134,6 +134,7 @@ def files(given: Mapping[str, Any]) -> list[str]:
 def read(given: Mapping[str, Any], *, single_hop: bool, columns: Mapping[str, int]) -> Channels:
     """The channels, with the further ``columns`` that other options name."""
     arguments = {name: given[name] for name in _ARGUMENTS}
+    arguments |= {name: given.get(name) for name in ("share", "by", "member_axis")}
     return read_channels(*files(given), single_hop=single_hop, columns=columns, **arguments)
 
 
@@ -142,6 +143,8 @@ def facts(given: Mapping[str, Any], channels: Channels) -> dict[str, str]:
     lines = {"File": ", ".join(files(given))}
     if given["where"]:
         lines["Rows"] = ", ".join(given["where"])
+    if channels.members is not None:
+        lines[given["share"].capitalize()] = str(len(channels.members))
     for hop, (gains, origin) in enumerate(zip(channels, channels.origins, strict=True), 1):
         lines[f"Hop {hop}"] = _account(origin, gains)
     if channels.direct is not None:
@@ -166,7 +169,8 @@ def doubt_empty_link(given: Mapping[str, Any], channels: Channels, best: Allocat
 
 
 def _account(origin: str | None, gains: Floats) -> str:
-    return f"{origin}, {len(gains)} subcarriers, {np.sum(gains == 0)} null"
+    rows = f"{len(gains)} × " if gains.ndim > 1 else ""
+    return f"{origin}, {rows}{gains.shape[-1]} subcarriers, {np.sum(gains == 0)} null"
 
 
 def _decoding(given: Mapping[str, Any]) -> str:

@@ -36,6 +36,7 @@ def _under(heading: str) -> Callable[..., Callable[[Any], Any]]:
 # Each is ``click.option`` for one heading.
 question = _under("Question")
 link = _under("Link")
+members = _under("Several users or relays")
 modes = _under("Modes")
 hops = _under("Which values to read")
 values = _under("What the values mean")

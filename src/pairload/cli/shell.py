@@ -41,7 +41,7 @@ class Commands(click.Group):
             reason, status = f"error: {error.format_message()}", BAD_INPUT
         except InputError as error:
             reason, status = f"error: {error}", BAD_INPUT
-        except InfeasibleError as error:
+        except (InfeasibleError, TimeoutError) as error:  # the second: none was found in time
             reason, status = f"error: {error}", OUT_OF_REACH
         except KeyboardInterrupt:
             reason, status = "interrupted", INTERRUPTED

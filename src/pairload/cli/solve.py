@@ -6,16 +6,18 @@ import click
 import numpy as np
 
 from pairload.api.margins import max_margin
+from pairload.api.members.rivals import RIVALS
 from pairload.api.methods import MARGIN_METHODS, METHODS
 from pairload.api.solving import max_rate, min_power
-from pairload.cli import options, outcome, reading, sections
+from pairload.cli import options, outcome, reading, sections, sharing
 from pairload.cli.limit import PAYERS, has_two_budgets
-from pairload.cli.link import read_link
+from pairload.cli.link import LinkSetup, read_link
 from pairload.cli.modes import read_modes, refuse_target_margin
 from pairload.cli.output import Output
 from pairload.files.results import csv_results, json_results
 from pairload.model.allocation import Allocation
 from pairload.model.errors import InputError
+from pairload.model.modes import Modes
 from pairload.report import terminal
 from pairload.report.allocation import plot_allocation
 
@@ -34,56 +36,53 @@ none. It is {options.FORMATS}.
 @options.two_budgets
 @sections.question(
     "--bits",
-    type=float,
+    type=sharing.numbers,
     metavar="B",
     help="Carry this many bits: with the least power, or with the most margin if a budget or "
-    "--limit each is given too.",
+    "--limit each is given too. Users take a list, or one number for each.",
 )
 @sections.question(
     "--method",
-    type=click.Choice((*METHODS, *_LOADERS)),
+    type=click.Choice((*METHODS, *_LOADERS, *RIVALS)),
     metavar="NAME",
     default="optimal",
     show_default=True,
-    help=f"One of {', '.join(METHODS)}; for a margin on one hop, {' or '.join(_LOADERS)}.",
+    help=f"One of {', '.join(METHODS)}; for a margin on one hop, {' or '.join(_LOADERS)}; "
+    f"with --share, {', '.join(RIVALS)}.",
 )
 @options.link
+@options.share
+@sharing.user_options
 @options.modes
 @options.channels
 @options.effort
 @options.output
-def solve(bits: float | None, method: str, **given: Any) -> None:
+def solve(bits: Any, method: str, **given: Any) -> None:
     """Answer whichever question the budget and the bits ask."""
-    asks_margin = bits is not None and (given["budget"] is not None or has_two_budgets(given))
-    if asks_margin:
-        refuse_target_margin(given)
-    elif method in _LOADERS:
-        raise InputError(f"--method {method} finds a margin, so it needs --bits and --budget")
-    elif bits is not None and method != "optimal":
-        raise InputError(f"--bits needs the optimal method, but --method is {method}")
+    sharing.require_options_agree(given, bits)
+    if given["share"] is None:
+        _require_method_fits(given, bits, method)
     table, setup = read_modes(given), read_link(given)
     output, link, modes = Output.checked(given, setup.files + table.files), setup.link, table.modes
-    budget, effort = setup.budget(given), {name: given[name] for name in options.EFFORT}
+    effort = {name: given[name] for name in options.EFFORT} | {"method": method}
 
-    if bits is None:
-        best = max_rate(link, modes, budget.value, method=method, **effort)
-        goal = {"Budget": budget.words}
-        if not setup.mutes_a_node:
-            reading.doubt_empty_link(given, setup.channels, best)
-    elif asks_margin:
-        best = max_margin(link, modes, bits, budget.value, method=method, **effort)
-        goal = {"Budget": budget.words, "Target": f"{bits:.12g} bits, with the most margin"}
+    if given["share"] is None:
+        best, goal = _answer(given, bits, setup, modes, effort)
     else:
-        best = min_power(link, modes, bits, **effort)
-        goal = {"Target": f"{bits:.12g} bits, with the least power for {PAYERS[setup.limit]}"}
+        question = sharing.question(given, bits, setup)
+        best, goal = question.answer(setup, modes, **effort), question.facts
+    if bits is None and best.shares is None and not setup.mutes_a_node:
+        reading.doubt_empty_link(given, setup.channels, best)
     if method != "optimal":
         goal["Method"] = method
-    paths = csv_results.path_columns(best, setup.channels.labels)
+    paths = csv_results.path_columns(best, setup.channels.labels, setup.channels.members)
 
     def summary() -> None:
         terminal.print_facts(setup.facts | table.facts | goal)
         click.echo()
         terminal.print_facts(outcome.facts(best, modes, setup.channels.direct, given["tolerance"]))
+        if setup.channels.members is not None:
+            terminal.print_table(sharing.totals(best, setup.channels.members))
         terminal.print_table(_modes_in_use(best))
         terminal.print_table(paths, "--out FILE.csv writes them all")
 
@@ -93,6 +92,39 @@ def solve(bits: float | None, method: str, **given: Any) -> None:
         lambda: plot_allocation(link, best, title=setup.title),
         summary,
     )
+
+
+def _asks_margin(given: dict[str, Any], bits: float | None) -> bool:
+    return bits is not None and (given["budget"] is not None or has_two_budgets(given))
+
+
+def _require_method_fits(given: dict[str, Any], bits: float | None, method: str) -> None:
+    if method in RIVALS:
+        raise InputError(f"--method {method} is for several users or relays, so it needs --share")
+    if _asks_margin(given, bits):
+        refuse_target_margin(given)
+    elif method in _LOADERS:
+        raise InputError(f"--method {method} finds a margin, so it needs --bits and --budget")
+    elif bits is not None and method != "optimal":
+        raise InputError(f"--bits needs the optimal method, but --method is {method}")
+
+
+def _answer(
+    given: dict[str, Any],
+    bits: float | None,
+    setup: LinkSetup,
+    modes: Modes,
+    effort: dict[str, Any],
+) -> tuple[Allocation, dict[str, str]]:
+    """For a link that is not shared: the allocation, and the summary's lines on the question."""
+    budget = setup.budget(given)
+    if bits is None:
+        return max_rate(setup.link, modes, budget.value, **effort), {"Budget": budget.words}
+    if _asks_margin(given, bits):
+        goal = {"Budget": budget.words, "Target": f"{bits:.12g} bits, with the most margin"}
+        return max_margin(setup.link, modes, bits, budget.value, **effort), goal
+    goal = {"Target": f"{bits:.12g} bits, with the least power for {PAYERS[setup.limit]}"}
+    return min_power(setup.link, modes, bits, **effort), goal
 
 
 def _modes_in_use(best: Allocation) -> dict[str, list[Any]]:

@@ -54,6 +54,9 @@ def _verdict(allocation: Allocation, report: verification.Verification) -> str:
         )
     if allocation.budget is None:
         bound = f"a power of {report.dual_bound:.9g}, which is {report.gap:.3g} less"
+    elif allocation.shares is not None or allocation.user_weights is not None:
+        what = "weighted sum" if allocation.shares is None else "common rate"
+        bound = f"a {what} of {report.dual_bound:.3f}, which is {report.gap:.3f} more"
     elif allocation.margin_db is None:
         bound = f"{report.dual_bound:.3f} bits, which is {report.gap:.3f} more"
     else:

@@ -18,6 +18,7 @@ from pairload.report.allocation import plot_allocation, status_of
 @click.command(cls=sections.Command)
 @options.budget
 @options.refused_budgets
+@options.refused_share
 @sections.question(
     "--gap-db", "gap", default=0.0, show_default=True, metavar="X", help="The SNR gap to capacity."
 )
