@@ -14,7 +14,9 @@ ONE_HOP = {"share": "users", "single_hop": True}
 
 
 def table(path, heading, rows):
-    path.write_text("\n".join([heading, *(",".join(map(str, row)) for row in rows)]).strip() + "\n")
+    path.write_text(
+        "\n".join([heading, *(",".join(map(str, row)) for row in rows)]).strip() + "\n", "utf-8"
+    )
     return path
 
 
@@ -33,6 +35,25 @@ def long_rows(names):
 def test_columns_are_taken_by_a_list_a_slice_or_their_likeness(wide, hop1):
     found = pl.read_channels(wide, hop1=hop1, **ONE_HOP)
     assert (found.members, found.hop1) == (("ann_db", "bob_db", "cy_db"), pytest.approx(GAINS))
+
+
+@pytest.mark.parametrize(
+    ("heading", "second_hop"),
+    [
+        ("hop1_relay10_db,hop2_relay9_db,hop1_relay9_db,hop2_relay10_db", [[2, 2], [4, 4]]),
+        ("hop1_west_db,hop2_east_db,hop1_east_db,hop2_west_db", [[4, 4], [2, 2]]),
+    ],
+)
+def test_columns_in_any_order_keep_each_relays_hops_together(tmp_path, heading, second_hop):
+    path = table(tmp_path / "relays.csv", heading, [[1, 2, 3, 4]] * 2)
+    hop1, hop2 = 10 * np.log10([*pl.read_channels(path, share="relays")])
+    assert (hop2, hop1 + hop2) == (pytest.approx(np.array(second_hop)), pytest.approx(5))
+
+
+def test_a_name_is_one_member_in_any_case_and_however_its_accent_is_stored(tmp_path):
+    rows = [("René", 0, 5), ("Al", 0, 6), ("rene\u0301", 1, 7), ("AL", 1, 8)]
+    path = table(tmp_path / "long.csv", "user,subcarrier,snr_db", rows)
+    assert pl.read_channels(path, by="user", **ONE_HOP).members == ("René", "Al")
 
 
 def test_all_members_take_one_factor_to_reach_a_mean(wide):

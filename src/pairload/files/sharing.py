@@ -110,7 +110,7 @@ def _values_of(key: Series) -> list[str]:
         raise InputError(f"{key.place(at)} must name a user or relay, but it is empty")
     first_spellings: dict[str, str] = {}
     for value in sweeps.distinct_values(key):
-        first_spellings.setdefault(value.casefold(), value)
+        first_spellings.setdefault(sweeps.folded(value), value)
     values = list(first_spellings.values())
     limits.require_at_most(
         len(values), limits.MAX_MEMBERS, f"the number of values in {key.title!r}"

@@ -3,13 +3,14 @@
 import re
 from dataclasses import replace
 
-from pairload.files.meaning import by_name, hop_choice, matrices, roles
+from pairload.files.meaning import by_name, headings, hop_choice, matrices, roles
 from pairload.files.meaning.extraction import Request
 from pairload.files.meaning.series import Role, Series
 from pairload.model import limits
 from pairload.model.errors import InputError
 
 _COMMA = re.compile(r",(?![^\[\]]*\]|[^()]*\))")  # any but one within a slice or a unit
+_NUMBER = re.compile(r"\d+")
 
 
 def choose(found: list[Series], request: Request, axis: int | None) -> list[Request]:
@@ -26,6 +27,8 @@ def choose(found: list[Series], request: Request, axis: int | None) -> list[Requ
         if f"--hop{hop}" not in chosen:
             taken = [one.title for own in chosen.values() for one in own]
             chosen[f"--hop{hop}"] = _unnamed(found, request, hop, taken)
+    if request.hops == {1: None, 2: None}:
+        chosen["--hop2"] = _in_order_of(chosen["--hop1"], chosen["--hop2"])
     lines = {
         option: [line for one in own for line in _lines(one, found, option, axis)]
         for option, own in chosen.items()
@@ -68,12 +71,28 @@ def _unnamed(found: list[Series], request: Request, hop: int, taken: list[str]) 
         return [hop_choice.named(found, arrays[0].title, f"--hop{hop}", request.complex_axis)]
     are_alike = all(hop_choice.are_alike(runs[0], one) for one in runs[1:])
     if runs and are_alike and not arrays and (runs[0].unit or runs[0].role == Role.GAIN):
-        return runs
+        return _by_number(runs)
     one_hop = "use --relay none for one hop, " * (len(request.hops) == 2)
     raise InputError(
         f"it is unclear which values to take; {one_hop}give --hop{hop} a matrix or a list of "
         f"columns with commas, or split a long table with --by. {by_name.listing(found, spare)}"
     )
+
+
+def _by_number(runs: list[Series]) -> list[Series]:
+    """Names that differ only in their numbers go in that order, and others as they stand."""
+    if len({_NUMBER.sub("", one.name) for one in runs}) > 1:
+        return runs
+    return sorted(runs, key=lambda one: [float(digits) for digits in _NUMBER.findall(one.name)])
+
+
+def _in_order_of(first: list[Series], second: list[Series]) -> list[Series]:
+    """Match the two hops' columns by their members' names, where both have the same."""
+    wanted = [tuple(headings.remainder(one.name)) for one in first]
+    by_member = {tuple(headings.remainder(one.name)): one for one in second}
+    if len(by_member) < len(second) or sorted(by_member) != sorted(wanted):
+        return second
+    return [by_member[member] for member in wanted]
 
 
 def _lines(series: Series, found: list[Series], option: str, axis: int | None) -> list[Series]:

@@ -1,6 +1,7 @@
 """Long tables, which hold several sweeps or users one below the other."""
 
 import shlex
+import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
@@ -37,6 +38,11 @@ def distinct_values(key: Series) -> list[str]:
     """A column's values as ``--where`` takes them, in the order in which they first stand."""
     texts = key.words or [str(value).removesuffix(".0") for value in key.values]
     return list(dict.fromkeys(texts))
+
+
+def folded(word: str) -> str:
+    """One spelling for words that differ only in their case, or in how an accent is stored."""
+    return unicodedata.normalize("NFC", word.casefold())
 
 
 def first_sweep(series: Series, found: list[Series]) -> dict[str, str]:
@@ -133,14 +139,14 @@ def _rows_holding(key: Series, values: Sequence[str]) -> Bools:
     if key.values.ndim != 1 or not key.values.size:
         raise InputError(f"--where must name a column, but {key.title!r} is none")
     key = _filled_down(key)
-    words = np.array([word.casefold() for word in key.words or [""] * len(key.values)])
+    words = np.array([folded(word) for word in key.words or [""] * len(key.values)])
     kept = np.zeros(len(key.values), np.bool_)
     for value in map(cells.tidy, values):
         number = cells.number(value, None)
         with np.errstate(over="ignore"):
-            holding = words == value.casefold() if number is None else key.values == number
+            holding = words == folded(value) if number is None else key.values == number
         if not holding.any() and value in key.words:
-            holding = words == value.casefold()
+            holding = words == folded(value)
         if not holding.any():
             held = distinct_values(key)
             listed = ", ".join([*held[:_MOST_LISTED], "…"] if len(held) > _MOST_LISTED else held)
