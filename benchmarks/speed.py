@@ -13,7 +13,7 @@ import pairload as pl
 from benchmarks import peers
 from benchmarks.problems import REAL, Problem, draws, measured
 from benchmarks.timing import Row, peak_megabytes, python, timed
-from pairload.model.modes import shannon_gap
+from pairload.model.modes.table import shannon_gap
 
 _FEW = 2  # draws against a peer that takes seconds
 EXAMPLE = Path(__file__).parents[1] / "examples" / "channel.csv"

@@ -9,8 +9,6 @@ from pairload.api.waterfilling import Waterfilling, waterfill
 from pairload.files.channels import Channels, read_channels
 from pairload.files.mode_tables import read_modes
 from pairload.files.results.json_results import load_problem, load_result, save_result
-from pairload.model.allocation import Allocation, Frontier, Status
-from pairload.model.budgets import Budgets
 from pairload.model.errors import (
     DoubtfulInputWarning,
     InfeasibleError,
@@ -18,7 +16,7 @@ from pairload.model.errors import (
     MissingValueWarning,
     UnprovenWarning,
 )
-from pairload.model.links import (
+from pairload.model.links.kinds import (
     AmplifyForward,
     CustomLink,
     DecodeForward,
@@ -26,9 +24,11 @@ from pairload.model.links import (
     SingleHop,
     TableLink,
 )
-from pairload.model.members import Multirelay, Multiuser
-from pairload.model.modes import Modes
-from pairload.model.responses import gains
+from pairload.model.links.responses import gains
+from pairload.model.links.shared import Multirelay, Multiuser
+from pairload.model.modes.table import Modes
+from pairload.model.questions.budgets import Budgets
+from pairload.model.results.allocation import Allocation, Frontier, Status
 from pairload.proof.verification import Verification, verify
 from pairload.report.allocation import plot_allocation
 from pairload.report.plots import plot_comparison, plot_frontier

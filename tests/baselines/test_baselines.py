@@ -5,7 +5,7 @@ import pytest
 
 import pairload as pl
 from pairload.baselines.lagrangian import Lagrangian
-from pairload.model.links import path_costs
+from pairload.model.links.kinds import path_costs
 from tests import oracles
 from tests.cases import LINKS, RELAYS, checked, random_case, random_modes
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import pairload as pl
-from pairload.model.links import path_costs
+from pairload.model.links.kinds import path_costs
 from pairload.programmes import dual
 from tests.cases import LINKS, RELAYS, WIFI, random_case, stacked
 

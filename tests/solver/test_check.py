@@ -8,8 +8,8 @@ import pytest
 
 import pairload as pl
 from pairload import _core
-from pairload.model import physics
-from pairload.model.costs import Costs, Structure
+from pairload.model.costs import physics
+from pairload.model.costs.paths import Costs, Structure
 from pairload.solver import layout
 from tests.cases import WIFI
 from tests.oracles import Case

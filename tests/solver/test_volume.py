@@ -7,7 +7,7 @@ import pytest
 
 import pairload as pl
 from pairload import _core
-from pairload.model.links import path_costs
+from pairload.model.links.kinds import path_costs
 from pairload.programmes.background import new_flag
 from pairload.solver import layout
 from pairload.solver.deadline import StoppingCriteria

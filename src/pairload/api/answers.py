@@ -4,12 +4,12 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from pairload.model.allocation import Allocation, Status
 from pairload.model.arrays import Ints
-from pairload.model.budgets import as_given
-from pairload.model.costs import Costs, Powers
-from pairload.model.modes import Modes
-from pairload.model.solution import Solution
+from pairload.model.costs.paths import Costs, Powers
+from pairload.model.modes.table import Modes
+from pairload.model.questions.budgets import as_given
+from pairload.model.results.allocation import Allocation, Status
+from pairload.model.results.solution import Solution
 
 #: An allocation's fields for a flat batch, with ``proven`` and ``failed_check`` for its status.
 Fields: TypeAlias = dict[str, Any]

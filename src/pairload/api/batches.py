@@ -10,7 +10,7 @@ import numpy as np
 from pairload.api.progress import Activity
 from pairload.model import checks
 from pairload.model.arrays import Bools
-from pairload.model.costs import Costs
+from pairload.model.costs.paths import Costs
 from pairload.programmes.background import adopt, interrupt_flag, new_flag
 
 #: Returns the fields for the given part of the batch, and gives up soon after the flag is raised.

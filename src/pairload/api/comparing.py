@@ -15,13 +15,13 @@ from pairload.api.progress import showing
 from pairload.api.running import DEFAULT_TIME_LIMIT, Run
 from pairload.api.solving import power_answer, rate_answer
 from pairload.api.waterfilling import Waterfilling, waterfill
-from pairload.model.allocation import Allocation
-from pairload.model.budgets import Budgets, as_given, by_node
-from pairload.model.costs import Costs
+from pairload.model.costs.paths import Costs
 from pairload.model.errors import InputError
-from pairload.model.links import Link, single_costs
-from pairload.model.members import SharedLink
-from pairload.model.modes import Modes, shannon_gap
+from pairload.model.links.kinds import Link, single_costs
+from pairload.model.links.shared import SharedLink
+from pairload.model.modes.table import Modes, shannon_gap
+from pairload.model.questions.budgets import Budgets, as_given, by_node
+from pairload.model.results.allocation import Allocation
 
 #: Past this many subcarriers the subgradient method takes minutes, so it runs only on request.
 SUBGRADIENT_WIDTH = 256

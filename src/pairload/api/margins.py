@@ -7,16 +7,17 @@ from pairload.api import answers, methods
 from pairload.api.answers import Fields
 from pairload.api.running import DEFAULT_TIME_LIMIT, Run
 from pairload.api.solving import flat_targets, rate_answer, require_reached
-from pairload.model import checks, sharing
-from pairload.model.allocation import Allocation
+from pairload.model import checks
 from pairload.model.arrays import Floats, Ints
-from pairload.model.budgets import Budgets, by_node, flattened
-from pairload.model.costs import Costs
+from pairload.model.costs import sharing
+from pairload.model.costs.paths import Costs
 from pairload.model.errors import InfeasibleError, InputError
 from pairload.model.limits import MAX_MARGIN_DB
-from pairload.model.links import Link, path_costs
-from pairload.model.modes import Modes
-from pairload.model.solution import unproven
+from pairload.model.links.kinds import Link, path_costs
+from pairload.model.modes.table import Modes
+from pairload.model.questions.budgets import Budgets, by_node, flattened
+from pairload.model.results.allocation import Allocation
+from pairload.model.results.solution import unproven
 from pairload.programmes.dual import sorted_pairing
 from pairload.solver import margin
 from pairload.solver.deadline import StoppingCriteria

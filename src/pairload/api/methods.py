@@ -7,10 +7,10 @@ from typing import TypeAlias
 import numpy as np
 
 from pairload.model.arrays import Floats, Ints
-from pairload.model.costs import Costs
+from pairload.model.costs.paths import Costs
 from pairload.model.errors import InputError
-from pairload.model.modes import Modes
-from pairload.model.solution import Solution
+from pairload.model.modes.table import Modes
+from pairload.model.results.solution import Solution
 
 #: Takes the costs of a flat batch and one budget for each of its problems.
 Baseline: TypeAlias = Callable[[Costs, Floats], Solution]

@@ -13,9 +13,9 @@ from pairload.api import batches
 from pairload.api.answers import Fields
 from pairload.model import checks
 from pairload.model.arrays import Bools
-from pairload.model.costs import Costs
+from pairload.model.costs.paths import Costs
 from pairload.model.errors import InputError, UnprovenWarning
-from pairload.model.obstacles import Obstacle
+from pairload.model.results.obstacles import Obstacle
 from pairload.solver.deadline import StoppingCriteria
 
 DEFAULT_TIME_LIMIT = 10.0

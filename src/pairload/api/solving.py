@@ -11,15 +11,16 @@ from pairload.api.members import answering, asking
 from pairload.api.progress import Activity
 from pairload.api.running import DEFAULT_TIME_LIMIT, Run
 from pairload.baselines import fixed_ratio
-from pairload.model import checks, sharing
-from pairload.model.allocation import Allocation, Frontier
+from pairload.model import checks
 from pairload.model.arrays import Bools, Floats, Ints
-from pairload.model.budgets import Budgets, by_node, flattened
-from pairload.model.costs import Costs
+from pairload.model.costs import sharing
+from pairload.model.costs.paths import Costs
 from pairload.model.errors import InfeasibleError, InputError
-from pairload.model.links import Link, Shape, path_costs
-from pairload.model.members import SharedLink
-from pairload.model.modes import Modes
+from pairload.model.links.kinds import Link, Shape, path_costs
+from pairload.model.links.shared import SharedLink
+from pairload.model.modes.table import Modes
+from pairload.model.questions.budgets import Budgets, by_node, flattened
+from pairload.model.results.allocation import Allocation, Frontier
 from pairload.solver import optimum, two_budgets
 from pairload.solver.deadline import StoppingCriteria
 from pairload.solver.staircase import staircase

@@ -8,12 +8,12 @@ import numpy as np
 from pairload.api import answers, methods
 from pairload.api.progress import showing
 from pairload.model import checks
-from pairload.model.allocation import Allocation
 from pairload.model.arrays import Floats, Ints
-from pairload.model.budgets import Budgets
 from pairload.model.errors import InputError
-from pairload.model.links import Link, single_costs
-from pairload.model.modes import Modes
+from pairload.model.links.kinds import Link, single_costs
+from pairload.model.modes.table import Modes
+from pairload.model.questions.budgets import Budgets
+from pairload.model.results.allocation import Allocation
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

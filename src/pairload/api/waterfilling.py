@@ -11,10 +11,10 @@ from pairload.baselines.waterfilling.linear import row_sums
 from pairload.baselines.waterfilling.links import Hop, fill_hop, fill_relay
 from pairload.model import checks, limits
 from pairload.model.arrays import Floats, Ints, PerProblem, by_problem
-from pairload.model.budgets import Budgets
 from pairload.model.errors import InputError
-from pairload.model.links import AmplifyForward, DecodeForward, Link, SingleHop
-from pairload.model.members import SharedLink
+from pairload.model.links.kinds import AmplifyForward, DecodeForward, Link, SingleHop
+from pairload.model.links.shared import SharedLink
+from pairload.model.questions.budgets import Budgets
 
 # The subcarriers in one part of a batch. Fewer stay in a faster cache, but cost more calls into
 # NumPy. A search passes over its part many times, so the cache matters more to it.

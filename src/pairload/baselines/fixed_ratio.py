@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from pairload.model import physics, sharing
 from pairload.model.arrays import Floats
-from pairload.model.costs import Costs, Powers
+from pairload.model.costs import physics, sharing
+from pairload.model.costs.paths import Costs, Powers
 from pairload.model.limits import EDGE
-from pairload.model.solution import Solution
+from pairload.model.results.solution import Solution
 
 _LEAST_SHARE = 1e-120  # stands for none, and keeps the scaled caps finite
 

@@ -7,7 +7,7 @@ from scipy.optimize import linear_sum_assignment
 
 from pairload.model import limits
 from pairload.model.arrays import Floats, Ints
-from pairload.model.costs import Costs
+from pairload.model.costs.paths import Costs
 
 
 class Iterate(NamedTuple):

@@ -9,8 +9,8 @@ from dataclasses import replace
 import numpy as np
 
 from pairload.model.arrays import Floats, Ints
-from pairload.model.member_costs import MemberCosts
-from pairload.model.questions import Questions
+from pairload.model.costs.members import MemberCosts
+from pairload.model.questions.users import Questions
 
 _AMPLE_POWER = 1e100  # stands for an infinite share of the budget
 

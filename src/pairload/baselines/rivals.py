@@ -2,12 +2,12 @@
 
 import numpy as np
 
+from pairload.baselines.ordering import rough_order
 from pairload.model.arrays import Bools, Floats, Ints
-from pairload.model.costs import Costs
+from pairload.model.costs.paths import Costs
 from pairload.model.errors import InputError
 from pairload.model.limits import OVERDRAFT
-from pairload.model.ordering import rough_order
-from pairload.model.solution import Solution, unproven
+from pairload.model.results.solution import Solution, unproven
 from pairload.programmes.dual import sorted_pairing
 
 

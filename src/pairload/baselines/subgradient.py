@@ -8,9 +8,9 @@ import numpy as np
 
 from pairload.baselines.lagrangian import Iterate, Lagrangian
 from pairload.model.arrays import Floats
-from pairload.model.costs import Costs
+from pairload.model.costs.paths import Costs
 from pairload.model.limits import OVERDRAFT
-from pairload.model.solution import Solution, unproven
+from pairload.model.results.solution import Solution, unproven
 
 _HALF_LIFE = 20  # iterations after which a diminishing step has halved
 _MOST_PROBES = 2200  # halvings that span all of float64

@@ -14,10 +14,10 @@ from pairload.cli.modes import read_modes, refuse_target_margin
 from pairload.cli.output import Output
 from pairload.cli.shell import tell
 from pairload.files.results import json_results
-from pairload.model.allocation import Allocation
 from pairload.model.errors import InputError
-from pairload.model.links import single_costs
-from pairload.model.modes import Modes
+from pairload.model.links.kinds import single_costs
+from pairload.model.modes.table import Modes
+from pairload.model.results.allocation import Allocation
 from pairload.report import style, terminal
 from pairload.report.allocation import status_of
 from pairload.report.plots import plot_comparison

@@ -4,9 +4,9 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from pairload.model import by_name
-from pairload.model.budgets import Budgets
+from pairload.api import by_name
 from pairload.model.errors import InputError
+from pairload.model.questions.budgets import Budgets
 
 PAYERS = {"relay": "the relay", "source": "the source", "total": "source and relay together"}
 

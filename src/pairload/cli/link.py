@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
+from pairload.api import by_name
 from pairload.cli import reading
 from pairload.cli.limit import Budget, read_budget, read_limit
 from pairload.files.cells import number, tidy
 from pairload.files.channels import Channels
-from pairload.model import by_name
-from pairload.model.links import Link
+from pairload.model.links.kinds import Link
 
 _POWERS = {"source_power": 1, "source_cap": 1, "relay_power": 2, "relay_cap": 2}  # and their hops
 _RELAYS = {"af": "amplify-and-forward", "df": "decode-and-forward", "none": "one hop, no relay"}

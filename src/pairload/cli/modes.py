@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from pairload.api import by_name
 from pairload.files import mode_tables
-from pairload.model import by_name
 from pairload.model.errors import InputError
-from pairload.model.modes import DEFAULT_BER, Modes
+from pairload.model.modes.table import DEFAULT_BER, Modes
 
 _MOST_LISTED = 8  # fractional modes; more would overrun the line
 

@@ -5,11 +5,11 @@ from typing import Any, TypeVar
 
 import click
 
+from pairload.api import by_name
 from pairload.api.running import DEFAULT_TIME_LIMIT, FRACTIONAL_TOLERANCE
 from pairload.cli import reading, sections
-from pairload.model import by_name
 from pairload.model.errors import InputError
-from pairload.model.modes import DEFAULT_BER, DEFAULT_MCS_GAP_DB, PRESETS
+from pairload.model.modes.table import DEFAULT_BER, DEFAULT_MCS_GAP_DB, PRESETS
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 

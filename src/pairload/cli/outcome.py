@@ -5,10 +5,10 @@ import math
 import numpy as np
 
 from pairload.api.running import FRACTIONAL_TOLERANCE, default_tolerance
-from pairload.model.allocation import Allocation, Status
 from pairload.model.arrays import Floats
-from pairload.model.budgets import Budgets
-from pairload.model.modes import Modes
+from pairload.model.modes.table import Modes
+from pairload.model.questions.budgets import Budgets
+from pairload.model.results.allocation import Allocation, Status
 
 _ROUNDING = 1e-9
 

@@ -12,11 +12,11 @@ from pairload.cli import sections
 from pairload.files.channels import Channels, read_channels
 from pairload.files.meaning import doubts
 from pairload.files.meaning.conversion import DEFAULT_MAX_SNR_DB
-from pairload.model.allocation import Allocation, Status
 from pairload.model.arrays import Floats
-from pairload.model.budgets import Budgets, by_node
 from pairload.model.errors import DoubtfulInputWarning
-from pairload.model.responses import UNITS
+from pairload.model.links.responses import UNITS
+from pairload.model.questions.budgets import Budgets, by_node
+from pairload.model.results.allocation import Allocation, Status
 
 
 def _number_or_name(text: str) -> float | str:

@@ -11,9 +11,9 @@ from pairload.api.solving import max_rate, min_power
 from pairload.cli import options, sections
 from pairload.cli.limit import PAYERS, refuse_two_budgets
 from pairload.cli.link import LinkSetup
-from pairload.model.allocation import Allocation
 from pairload.model.errors import InputError
-from pairload.model.modes import Modes
+from pairload.model.modes.table import Modes
+from pairload.model.results.allocation import Allocation
 from pairload.report.members import sums_by_member
 
 _FOR_USERS = ("weights", "at_least", "fair", "shares")

@@ -15,9 +15,9 @@ from pairload.cli.link import LinkSetup, read_link
 from pairload.cli.modes import read_modes, refuse_target_margin
 from pairload.cli.output import Output
 from pairload.files.results import csv_results, json_results
-from pairload.model.allocation import Allocation
 from pairload.model.errors import InputError
-from pairload.model.modes import Modes
+from pairload.model.modes.table import Modes
+from pairload.model.results.allocation import Allocation
 from pairload.report import terminal
 from pairload.report.allocation import plot_allocation
 

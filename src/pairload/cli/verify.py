@@ -7,7 +7,7 @@ from pairload.api.progress import Activity
 from pairload.api.running import DEFAULT_TIME_LIMIT
 from pairload.cli.shell import FAILED_VERIFICATION
 from pairload.files.results import json_results
-from pairload.model.allocation import Allocation, Status
+from pairload.model.results.allocation import Allocation, Status
 from pairload.proof import verification
 from pairload.report import terminal
 

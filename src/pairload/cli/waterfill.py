@@ -10,7 +10,7 @@ from pairload.cli.limit import one_budget, refuse_two_budgets
 from pairload.cli.link import read_link
 from pairload.cli.output import Output
 from pairload.files.results import csv_results, json_results
-from pairload.model.allocation import Status
+from pairload.model.results.allocation import Status
 from pairload.report import terminal
 from pairload.report.allocation import plot_allocation, status_of
 

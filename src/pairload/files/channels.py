@@ -21,7 +21,7 @@ from pairload.files.tables.splitting import Layout
 from pairload.model import checks, limits
 from pairload.model.arrays import Floats
 from pairload.model.errors import DoubtfulInputWarning, InputError, MissingValueWarning
-from pairload.model.responses import UNITS, Unit
+from pairload.model.links.responses import UNITS, Unit
 
 #: Conditions on rows: ``{"user": 0}``, ``"user=0"``, or several such texts.
 Where: TypeAlias = Mapping[str, object] | str | Iterable[str]

@@ -15,7 +15,7 @@ from pairload.files.meaning.by_name import lookup, lookup_optional
 from pairload.files.meaning.series import Series
 from pairload.files.tables.splitting import Layout
 from pairload.model.errors import DoubtfulInputWarning, InputError
-from pairload.model.modes import Modes
+from pairload.model.modes.table import Modes
 
 _COLUMN = "a mode table's column"
 

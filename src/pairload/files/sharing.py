@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pairload.api.by_name import SHARERS
 from pairload.files import cells, contents
 from pairload.files.meaning import by_name, conversion, members, sweeps
 from pairload.files.meaning.conversion import Hop, Settings
@@ -13,7 +14,6 @@ from pairload.files.meaning.extraction import Extraction, Request, extract
 from pairload.files.meaning.series import Series
 from pairload.model import limits
 from pairload.model.arrays import Floats
-from pairload.model.by_name import SHARERS
 from pairload.model.errors import InputError
 
 

@@ -1,1 +1,1 @@
-"""Links, modes, allocations and their verification: plain NumPy that imports no other layer."""
+"""Links, modes, costs, questions and results: plain NumPy that imports no other layer."""

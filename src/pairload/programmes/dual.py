@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pairload.model import physics
 from pairload.model.arrays import Floats, Ints
-from pairload.model.costs import Costs, Structure
+from pairload.model.costs import physics
+from pairload.model.costs.paths import Costs, Structure
 from pairload.programmes.envelope import lowest_allowed
 
 _PATHS_AT_ONCE = 2**15  # more leave the processor's cache, and fewer spend longer in Python

@@ -11,10 +11,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pairload.model import sharing
 from pairload.model.arrays import Floats, Ints
-from pairload.model.costs import Costs
-from pairload.model.table_costs import TableCosts
+from pairload.model.costs import sharing
+from pairload.model.costs.paths import Costs
+from pairload.model.costs.tables import TableCosts
 from pairload.programmes import dual, highs
 
 _MOST_PATHS = 300_000  # HiGHS would not finish with more, and is slow to see its clock

@@ -11,10 +11,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pairload.model import limits, sharing
-from pairload.model.allocation import Status
+from pairload.model import limits
 from pairload.model.arrays import Bools, Floats, Ints
-from pairload.model.costs import Costs
+from pairload.model.costs import sharing
+from pairload.model.costs.paths import Costs
+from pairload.model.results.allocation import Status
 from pairload.programmes import dual
 from pairload.proof import residues
 from pairload.proof.feasibility import TOLERANCE, Answers, Fault

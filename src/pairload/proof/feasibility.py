@@ -7,12 +7,12 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from pairload.model.allocation import Allocation
 from pairload.model.arrays import Bools, Floats
-from pairload.model.budgets import Budgets, by_node
 from pairload.model.checks import subscript
-from pairload.model.costs import Costs, Powers
+from pairload.model.costs.paths import Costs, Powers
 from pairload.model.limits import MAX_MARGIN_DB
+from pairload.model.questions.budgets import Budgets, by_node
+from pairload.model.results.allocation import Allocation
 
 TOLERANCE = 1e-9  # relative; for SNRs, sums and potentials
 _LIMIT_TOLERANCE = 1e-12  # relative; for the budgets and the caps

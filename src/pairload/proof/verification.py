@@ -9,14 +9,14 @@ from typing import Any
 import numpy as np
 
 from pairload.model import checks
-from pairload.model.allocation import Allocation
 from pairload.model.arrays import Bools, PerProblem
-from pairload.model.costs import Costs
+from pairload.model.costs.members import MemberCosts
+from pairload.model.costs.paths import Costs
 from pairload.model.errors import InputError
-from pairload.model.links import Link, path_costs
-from pairload.model.member_costs import MemberCosts
-from pairload.model.members import SharedLink, member_costs
-from pairload.model.modes import Modes
+from pairload.model.links.kinds import Link, path_costs
+from pairload.model.links.shared import SharedLink, member_costs
+from pairload.model.modes.table import Modes
+from pairload.model.results.allocation import Allocation
 from pairload.proof import feasibility
 from pairload.proof.claims import Claims
 from pairload.proof.feasibility import Answers, Fault

@@ -5,11 +5,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from pairload.api.waterfilling import Waterfilling
-from pairload.model.allocation import Allocation, Status
 from pairload.model.arrays import Bools, Floats, Ints
 from pairload.model.errors import InputError
-from pairload.model.links import Link
-from pairload.model.members import SharedLink
+from pairload.model.links.kinds import Link
+from pairload.model.links.shared import SharedLink
+from pairload.model.results.allocation import Allocation, Status
 from pairload.report import members, pairing, style
 
 if TYPE_CHECKING:

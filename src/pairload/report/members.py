@@ -4,9 +4,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from pairload.model.allocation import Allocation
 from pairload.model.arrays import Floats, Ints
-from pairload.model.members import SharedLink
+from pairload.model.links.shared import SharedLink
+from pairload.model.results.allocation import Allocation
 from pairload.report import style
 
 if TYPE_CHECKING:

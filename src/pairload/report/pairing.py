@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from pairload.api.waterfilling import Waterfilling
-from pairload.model.allocation import Allocation
 from pairload.model.arrays import Bools, Floats, Ints
+from pairload.model.results.allocation import Allocation
 from pairload.report import style
 
 if TYPE_CHECKING:

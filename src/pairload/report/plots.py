@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from pairload.api.comparing import Comparison
-from pairload.model.allocation import Allocation, Frontier
 from pairload.model.errors import InputError
+from pairload.model.results.allocation import Allocation, Frontier
 from pairload.report import style
 
 if TYPE_CHECKING:

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Any
 
 from pairload.files import access
 from pairload.files.access import PathLike
-from pairload.model.allocation import Allocation
 from pairload.model.errors import InputError
+from pairload.model.results.allocation import Allocation
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -1,9 +1,10 @@
 """Hand a link's costs to the core, with the engine that suits their structure."""
 
 from pairload import _core
-from pairload.model import limits, physics
-from pairload.model.costs import Costs, Structure
-from pairload.model.table_costs import TableCosts
+from pairload.model import limits
+from pairload.model.costs import physics
+from pairload.model.costs.paths import Costs, Structure
+from pairload.model.costs.tables import TableCosts
 
 ENGINES = {
     Structure.SORTED: _core.Engine.SORTED,

@@ -11,11 +11,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pairload.model import sharing
 from pairload.model.arrays import Bools, Floats, Ints
-from pairload.model.costs import Costs, Powers
+from pairload.model.costs import sharing
+from pairload.model.costs.paths import Costs, Powers
 from pairload.model.limits import MARGIN_RESOLUTION_DB, MAX_MARGIN_DB
-from pairload.model.solution import Solution, unproven
+from pairload.model.results.solution import Solution, unproven
 from pairload.solver import optimum, two_budgets
 from pairload.solver.deadline import StoppingCriteria
 

@@ -8,8 +8,8 @@ from pairload import _core
 from pairload._core import NO_TARGET
 from pairload.model import limits
 from pairload.model.arrays import Bools, Floats, Ints
-from pairload.model.costs import Costs
-from pairload.model.solution import Solution
+from pairload.model.costs.paths import Costs
+from pairload.model.results.solution import Solution
 from pairload.solver import layout
 from pairload.solver.deadline import StoppingCriteria
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from pairload import _core
 from pairload.model.arrays import Floats, Ints
-from pairload.model.costs import Costs
+from pairload.model.costs.paths import Costs
 from pairload.solver import layout
 from pairload.solver.deadline import StoppingCriteria
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from pairload import _core
 from pairload.model.arrays import Floats, Ints
-from pairload.model.costs import Costs, Structure
+from pairload.model.costs.paths import Costs, Structure
 from pairload.programmes.dual import sorted_pairing
 from pairload.solver import layout, optimum
 from pairload.solver.deadline import StoppingCriteria

@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pairload.model import sharing
 from pairload.model.arrays import Bools, Floats, Ints
-from pairload.model.costs import Costs
+from pairload.model.costs import sharing
+from pairload.model.costs.paths import Costs
 from pairload.model.limits import OVERDRAFT
-from pairload.model.solution import Solution, unproven
+from pairload.model.results.solution import Solution, unproven
 from pairload.programmes import dual
 from pairload.solver import optimum
 from pairload.solver.deadline import StoppingCriteria

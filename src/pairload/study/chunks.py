@@ -16,11 +16,11 @@ from numpy.typing import NDArray
 
 from pairload.api.comparing import ceiling
 from pairload.api.methods import WATERFILL
-from pairload.model.allocation import Allocation, Status
 from pairload.model.arrays import Bools, Floats
 from pairload.model.errors import InfeasibleError, InputError
-from pairload.model.links import Link
-from pairload.model.modes import Modes
+from pairload.model.links.kinds import Link
+from pairload.model.modes.table import Modes
+from pairload.model.results.allocation import Allocation, Status
 from pairload.study.point import Point
 from pairload.study.settings import Study
 

@@ -6,8 +6,8 @@ import numpy as np
 
 from pairload.api.solving import frontier, max_rate
 from pairload.api.tracing import subgradient
-from pairload.model.links import AmplifyForward
-from pairload.model.modes import Modes
+from pairload.model.links.kinds import AmplifyForward
+from pairload.model.modes.table import Modes
 from pairload.report import style
 from pairload.study.channels import rayleigh_gains
 

@@ -7,15 +7,15 @@ from typing import Any
 
 import numpy as np
 
+from pairload.api import by_name
 from pairload.api.members.fairness import max_min_rate
 from pairload.api.solving import max_rate, min_power
-from pairload.model import by_name
-from pairload.model.allocation import Allocation
 from pairload.model.arrays import Floats
-from pairload.model.budgets import Budgets
 from pairload.model.errors import InputError
-from pairload.model.links import Link
-from pairload.model.modes import DEFAULT_BER, Modes
+from pairload.model.links.kinds import Link
+from pairload.model.modes.table import DEFAULT_BER, Modes
+from pairload.model.questions.budgets import Budgets
+from pairload.model.results.allocation import Allocation
 from pairload.study.channels import rayleigh_gains, tdl_gains
 
 #: A number of taps as a share of the subcarriers.

@@ -13,14 +13,15 @@ from typing import Any
 
 import numpy as np
 
+from pairload.api import by_name
 from pairload.api.members.rivals import RIVALS
 from pairload.api.methods import METHODS, WATERFILL
 from pairload.api.running import DEFAULT_TIME_LIMIT
 from pairload.files import access, encoding
 from pairload.files.access import PathLike
-from pairload.model import by_name, checks, limits
+from pairload.model import checks, limits
 from pairload.model.errors import InputError
-from pairload.model.modes import Modes
+from pairload.model.modes.table import Modes
 from pairload.study import suiting
 from pairload.study.channels import TDL_PROFILES
 from pairload.study.point import SHARE_OF_N, Point

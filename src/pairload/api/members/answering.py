@@ -10,14 +10,14 @@ from pairload.api.members import rivals
 from pairload.api.members.asking import Asked
 from pairload.api.running import Run
 from pairload.model import checks
-from pairload.model.allocation import Allocation, common_rate
-from pairload.model.costs import Costs
+from pairload.model.costs.members import MemberCosts
+from pairload.model.costs.paths import Costs
 from pairload.model.errors import InfeasibleError
-from pairload.model.member_costs import MemberCosts
-from pairload.model.members import Multiuser
-from pairload.model.obstacles import Obstacle
-from pairload.model.questions import Answers, UnmetError
-from pairload.model.solution import Solution
+from pairload.model.links.shared import Multiuser
+from pairload.model.questions.users import Answers, UnmetError
+from pairload.model.results.allocation import Allocation, common_rate
+from pairload.model.results.obstacles import Obstacle
+from pairload.model.results.solution import Solution
 from pairload.solver.deadline import StoppingCriteria
 from pairload.solver.users.answering import answer
 

@@ -8,13 +8,13 @@ from numpy.typing import ArrayLike
 from pairload.api.answers import Fields
 from pairload.model import checks
 from pairload.model.arrays import Floats, Ints, by_problem
-from pairload.model.budgets import Budgets, by_node, flattened
+from pairload.model.costs.members import MemberCosts
 from pairload.model.errors import InputError
-from pairload.model.links import Link, Shape
-from pairload.model.member_costs import MemberCosts
-from pairload.model.members import Multiuser, SharedLink, member_costs
-from pairload.model.modes import Modes
-from pairload.model.questions import Questions
+from pairload.model.links.kinds import Link, Shape
+from pairload.model.links.shared import Multiuser, SharedLink, member_costs
+from pairload.model.modes.table import Modes
+from pairload.model.questions.budgets import Budgets, by_node, flattened
+from pairload.model.questions.users import Questions
 
 
 class Asked(NamedTuple):

@@ -11,14 +11,14 @@ from pairload.api.answers import Fields
 from pairload.api.members import answering, asking, rivals
 from pairload.api.members.asking import Asked
 from pairload.api.running import Run
-from pairload.model.allocation import Allocation
-from pairload.model.budgets import Budgets
-from pairload.model.costs import Costs
-from pairload.model.demands import Choice
+from pairload.model.costs.paths import Costs
 from pairload.model.errors import InfeasibleError, InputError
-from pairload.model.members import SharedLink
-from pairload.model.modes import Modes
-from pairload.model.questions import Questions, UnmetError
+from pairload.model.links.shared import SharedLink
+from pairload.model.modes.table import Modes
+from pairload.model.questions.budgets import Budgets
+from pairload.model.questions.demands import Choice
+from pairload.model.questions.users import Questions, UnmetError
+from pairload.model.results.allocation import Allocation
 from pairload.solver.deadline import StoppingCriteria
 from pairload.solver.users.answering import answer
 

@@ -4,9 +4,9 @@ from numpy.typing import ArrayLike
 
 from pairload.api.members import answering, asking
 from pairload.api.running import DEFAULT_TIME_LIMIT
-from pairload.model.allocation import Allocation
-from pairload.model.links import Link
-from pairload.model.modes import Modes
+from pairload.model.links.kinds import Link
+from pairload.model.modes.table import Modes
+from pairload.model.results.allocation import Allocation
 
 
 def max_min_rate(

@@ -8,10 +8,10 @@ import numpy as np
 from pairload.api.members.asking import Asked
 from pairload.baselines import ownership
 from pairload.model.arrays import Ints
+from pairload.model.costs.members import MemberCosts
 from pairload.model.errors import InputError
-from pairload.model.member_costs import MemberCosts
-from pairload.model.members import Multiuser
-from pairload.model.questions import Questions
+from pairload.model.links.shared import Multiuser
+from pairload.model.questions.users import Questions
 
 
 class _Rival(NamedTuple):

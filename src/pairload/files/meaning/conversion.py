@@ -14,7 +14,7 @@ from pairload.files.meaning.series import Packing, Role, Series
 from pairload.model import limits
 from pairload.model.arrays import Bools, Floats
 from pairload.model.errors import InputError
-from pairload.model.responses import Unit, gains
+from pairload.model.links.responses import Unit, gains
 
 DEFAULT_MAX_SNR_DB = 100.0
 

@@ -5,7 +5,7 @@ import unicodedata
 from functools import lru_cache
 from itertools import zip_longest
 
-from pairload.model.responses import Unit
+from pairload.model.links.responses import Unit
 
 _LEVELS = ("dbm", "dbw", "dbfs", "dbuv", "dbμv")
 _UNITS: dict[str, Unit] = {

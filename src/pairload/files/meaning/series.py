@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from pairload.files.meaning import headings
 from pairload.model.arrays import Bools
 from pairload.model.errors import InputError
-from pairload.model.responses import Unit
+from pairload.model.links.responses import Unit
 
 
 class Role(StrEnum):

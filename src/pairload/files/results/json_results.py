@@ -7,16 +7,16 @@ from typing import Any
 
 import numpy as np
 
+from pairload.api.by_name import SHARERS, shared_link
 from pairload.files import access, encoding
 from pairload.files.access import PathLike
-from pairload.model.allocation import Allocation, Status
-from pairload.model.budgets import Budgets, by_node
-from pairload.model.by_name import SHARERS, shared_link
 from pairload.model.errors import InputError
 from pairload.model.limits import MAX_FILE_BYTES
-from pairload.model.links import Link, saved_links
-from pairload.model.members import Multirelay, Multiuser
-from pairload.model.modes import Modes
+from pairload.model.links.kinds import Link, saved_links
+from pairload.model.links.shared import Multirelay, Multiuser
+from pairload.model.modes.table import Modes
+from pairload.model.questions.budgets import Budgets, by_node
+from pairload.model.results.allocation import Allocation, Status
 from pairload.version import __version__
 
 #: A result is written in the first format that can express it.

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pairload.model.arrays import Floats, Ints
-from pairload.model.member_costs import MemberCosts
+from pairload.model.costs.members import MemberCosts
 from pairload.programmes.users.network import Arcs
 from pairload.programmes.users.programme import Priced
 from pairload.programmes.users.progress import Progress

@@ -9,7 +9,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from pairload.model.arrays import Floats, Ints
-from pairload.model.demands import Demands
+from pairload.model.questions.demands import Demands
 
 _MOST_LOTS = 12  # for one row
 _MOST_ENTRIES = 2**23  # cuts times options

@@ -13,10 +13,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pairload.model import physics
 from pairload.model.arrays import Floats, Ints
-from pairload.model.costs import Hop
-from pairload.model.member_costs import MemberCosts
+from pairload.model.costs import physics
+from pairload.model.costs.members import MemberCosts
+from pairload.model.costs.paths import Hop
 from pairload.programmes.users import tables
 
 NONE = -1  # the class of an arc on a hop where it takes no subcarrier

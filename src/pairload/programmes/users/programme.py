@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pairload.model.arrays import Floats, Ints
-from pairload.model.demands import Demands, dual_bound
+from pairload.model.questions.demands import Demands, dual_bound
 from pairload.programmes import highs
 from pairload.programmes.users.network import NONE, Arcs, Classes, Network, Potentials
 

@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pairload.model.arrays import Floats
-from pairload.model.demands import Choice, Demands, dual_bound
+from pairload.model.costs.members import MemberCosts
 from pairload.model.limits import POWER_TOLERANCE, SUM_ROUNDING
-from pairload.model.member_costs import MemberCosts
-from pairload.model.obstacles import Obstacle
+from pairload.model.questions.demands import Choice, Demands, dual_bound
+from pairload.model.results.obstacles import Obstacle
 from pairload.programmes.users import programme
 from pairload.programmes.users.cuts import Cuts
 from pairload.programmes.users.network import Arcs, Network

@@ -3,8 +3,8 @@
 import numpy as np
 
 from pairload.model.arrays import Floats
-from pairload.model.demands import Demands
-from pairload.model.obstacles import Obstacle
+from pairload.model.questions.demands import Demands
+from pairload.model.results.obstacles import Obstacle
 from pairload.programmes import highs
 from pairload.programmes.highs import SLACK
 from pairload.programmes.users import listing, programme

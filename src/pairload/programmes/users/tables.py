@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from pairload.model import physics
 from pairload.model.arrays import Floats, Ints
-from pairload.model.member_costs import MemberCosts
+from pairload.model.costs import physics
+from pairload.model.costs.members import MemberCosts
 from pairload.programmes import dual
 
 PATHS_AT_ONCE = 2**16  # more leave the processor's cache, and fewer spend longer in Python

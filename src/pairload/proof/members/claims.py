@@ -11,11 +11,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from pairload.model import limits
-from pairload.model.allocation import Status, common_rate
 from pairload.model.arrays import Floats
-from pairload.model.demands import Demands
-from pairload.model.member_costs import MemberCosts
-from pairload.model.questions import Questions
+from pairload.model.costs.members import MemberCosts
+from pairload.model.questions.demands import Demands
+from pairload.model.questions.users import Questions
+from pairload.model.results.allocation import Status, common_rate
 from pairload.programmes.users import network, tables
 from pairload.proof.feasibility import TOLERANCE, Answers
 

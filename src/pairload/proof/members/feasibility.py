@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from pairload.model.allocation import Allocation
 from pairload.model.arrays import Bools, Floats, by_problem
-from pairload.model.budgets import Budgets
-from pairload.model.member_costs import MemberCosts
-from pairload.model.members import Multiuser, SharedLink
+from pairload.model.costs.members import MemberCosts
+from pairload.model.links.shared import Multiuser, SharedLink
+from pairload.model.questions.budgets import Budgets
+from pairload.model.results.allocation import Allocation
 from pairload.proof import feasibility
 from pairload.proof.feasibility import TOLERANCE, Answers, Fault
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from pairload.model.member_costs import MemberCosts
-from pairload.model.questions import Answers, Questions
+from pairload.model.costs.members import MemberCosts
+from pairload.model.questions.users import Answers, Questions
 from pairload.solver.deadline import StoppingCriteria
 from pairload.solver.users import totals
 

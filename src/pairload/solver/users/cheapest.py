@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from pairload.model.demands import Demands
-from pairload.model.obstacles import Obstacle
+from pairload.model.questions.demands import Demands
+from pairload.model.results.obstacles import Obstacle
 from pairload.programmes.users.progress import Finding, Goal, Progress
 from pairload.programmes.users.search import search
 from pairload.solver.users.clock import SecondsLeft

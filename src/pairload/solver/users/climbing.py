@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pairload.model.demands import Choice, Ladder
-from pairload.model.obstacles import Obstacle
+from pairload.model.questions.demands import Choice, Ladder
+from pairload.model.results.obstacles import Obstacle
 from pairload.programmes.users.progress import DualBound, Finding, Goal
 from pairload.solver.users.cheapest import by_search
 from pairload.solver.users.evidence import Evidence

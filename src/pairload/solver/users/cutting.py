@@ -11,8 +11,8 @@ from collections.abc import Callable
 import numpy as np
 
 from pairload.model.arrays import Floats, Ints
-from pairload.model.demands import Demands
-from pairload.model.member_costs import MemberCosts
+from pairload.model.costs.members import MemberCosts
+from pairload.model.questions.demands import Demands
 from pairload.programmes.highs import Programme
 from pairload.programmes.linear import LinearProgramme
 from pairload.solver.deadline import StoppingCriteria

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from pairload.model.arrays import Floats, Ints
-from pairload.model.demands import Demands, dual_bound
+from pairload.model.questions.demands import Demands, dual_bound
 
 
 class Evidence(NamedTuple):

@@ -11,8 +11,8 @@ from functools import cached_property
 import numpy as np
 
 from pairload.model.arrays import Floats, Ints
-from pairload.model.demands import Choice, Demands
-from pairload.model.member_costs import MemberCosts
+from pairload.model.costs.members import MemberCosts
+from pairload.model.questions.demands import Choice, Demands
 from pairload.programmes.dual import sorted_pairing
 from pairload.programmes.users import network, tables
 from pairload.solver.deadline import StoppingCriteria

@@ -4,9 +4,9 @@ import numpy as np
 
 from pairload.model import limits
 from pairload.model.arrays import Floats, Ints
-from pairload.model.demands import Choice, Demands
-from pairload.model.member_costs import MemberCosts
-from pairload.model.questions import Answers, Questions, UnmetError
+from pairload.model.costs.members import MemberCosts
+from pairload.model.questions.demands import Choice, Demands
+from pairload.model.questions.users import Answers, Questions, UnmetError
 from pairload.programmes.users.progress import Finding, Goal
 from pairload.solver import optimum
 from pairload.solver.deadline import StoppingCriteria

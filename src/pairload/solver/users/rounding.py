@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from pairload.model.arrays import Floats, Ints
-from pairload.model.demands import Demands
+from pairload.model.questions.demands import Demands
 from pairload.solver.users.reloading import reloaded
 from pairload.solver.users.smoothing import Relaxation
 

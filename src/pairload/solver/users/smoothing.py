@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pairload.model.arrays import Bools, Floats, Ints
-from pairload.model.demands import Demands
+from pairload.model.questions.demands import Demands
 from pairload.programmes.users.tables import dearest_of
 
 _COOLING = 5.0

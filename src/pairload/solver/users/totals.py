@@ -5,12 +5,12 @@ from dataclasses import replace
 import numpy as np
 
 from pairload.model.arrays import Floats, Ints
-from pairload.model.costs import Costs
-from pairload.model.demands import weighted_steps
-from pairload.model.member_costs import MemberCosts
-from pairload.model.obstacles import Obstacle
-from pairload.model.questions import Answers, Questions
-from pairload.model.solution import Solution
+from pairload.model.costs.members import MemberCosts
+from pairload.model.costs.paths import Costs
+from pairload.model.questions.demands import weighted_steps
+from pairload.model.questions.users import Answers, Questions
+from pairload.model.results.obstacles import Obstacle
+from pairload.model.results.solution import Solution
 from pairload.solver import optimum
 from pairload.solver.deadline import StoppingCriteria
 

@@ -5,10 +5,11 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from pairload.model import checks, limits, mcs, qam
+from pairload.model import checks, limits
 from pairload.model.arrays import Floats, Ints
 from pairload.model.errors import InputError
-from pairload.model.steps import MIN_BITS, Steps
+from pairload.model.modes import mcs, qam
+from pairload.model.modes.steps import MIN_BITS, Steps
 
 PRESETS: dict[str, tuple[int, ...]] = {
     "wifi4": (1, 2, 4, 6),

@@ -12,9 +12,9 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from pairload.model import physics
 from pairload.model.arrays import Bools, Floats, Ints, Values, flat_index
-from pairload.model.steps import Steps
+from pairload.model.costs import physics
+from pairload.model.modes.steps import Steps
 
 
 class Structure(Enum):

@@ -5,11 +5,18 @@ from numpy.typing import ArrayLike
 
 from pairload.model import checks, limits
 from pairload.model.arrays import Floats
-from pairload.model.costs import Costs
+from pairload.model.costs.members import MemberCosts
+from pairload.model.costs.paths import Costs
 from pairload.model.errors import InputError
-from pairload.model.links import AmplifyForward, DecodeForward, Link, Shape, SingleHop, path_costs
-from pairload.model.member_costs import MemberCosts
-from pairload.model.modes import Modes
+from pairload.model.links.kinds import (
+    AmplifyForward,
+    DecodeForward,
+    Link,
+    Shape,
+    SingleHop,
+    path_costs,
+)
+from pairload.model.modes.table import Modes
 
 
 class SharedLink(Link):

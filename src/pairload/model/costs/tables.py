@@ -6,11 +6,12 @@ from typing import Self
 
 import numpy as np
 
-from pairload.model import limits, physics
+from pairload.model import limits
 from pairload.model.arrays import Bools, Floats, Ints
-from pairload.model.costs import Costs, Powers
+from pairload.model.costs import physics
+from pairload.model.costs.inversion import SnrFunction, evaluate, least_powers
+from pairload.model.costs.paths import Costs, Powers
 from pairload.model.errors import InputError
-from pairload.model.inversion import SnrFunction, evaluate, least_powers
 
 #: A table has no physics. This only says that the budget pays for all of a path's power.
 NO_SCHEME = physics.Scheme(False, False, False, False, False)

@@ -5,9 +5,9 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from pairload.model.arrays import Bools, Floats, Ints
-from pairload.model.demands import Demands, Ladder, weighted_steps
-from pairload.model.member_costs import MemberCosts
-from pairload.model.steps import Steps
+from pairload.model.costs.members import MemberCosts
+from pairload.model.modes.steps import Steps
+from pairload.model.questions.demands import Demands, Ladder, weighted_steps
 
 
 class Questions(NamedTuple):

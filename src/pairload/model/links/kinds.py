@@ -9,12 +9,12 @@ from numpy.typing import ArrayLike
 
 from pairload.model import checks, limits
 from pairload.model.arrays import Floats, Ints, by_problem
-from pairload.model.costs import Costs, Hop, SingleHopCosts
+from pairload.model.costs.inversion import SnrFunction
+from pairload.model.costs.paths import Costs, Hop, SingleHopCosts
+from pairload.model.costs.physics import Scheme
+from pairload.model.costs.tables import NO_SCHEME, CustomCosts, TableCosts, inverted
 from pairload.model.errors import InputError
-from pairload.model.inversion import SnrFunction
-from pairload.model.modes import Modes
-from pairload.model.physics import Scheme
-from pairload.model.table_costs import NO_SCHEME, CustomCosts, TableCosts, inverted
+from pairload.model.modes.table import Modes
 
 Shape = tuple[int, ...]
 

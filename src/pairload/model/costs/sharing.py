@@ -12,12 +12,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pairload.model import physics
 from pairload.model.arrays import Bools, Floats, Ints
-from pairload.model.costs import Costs
+from pairload.model.costs import physics
+from pairload.model.costs.paths import Costs
+from pairload.model.costs.tables import TableCosts
 from pairload.model.errors import InputError
 from pairload.model.limits import OVERDRAFT
-from pairload.model.table_costs import TableCosts
 
 #: At this far from the balanced tilt, one node's budget is lost in the rounding of the other's.
 FULL_TILT = 40.0

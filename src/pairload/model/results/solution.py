@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pairload.model.arrays import Bools, Floats, Ints
-from pairload.model.costs import Costs
+from pairload.model.costs.paths import Costs
 
 
 class Solution(NamedTuple):

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pairload.model.arrays import Bools, Floats, Ints, PerProblem
-from pairload.model.budgets import Budgets, as_given, by_node
+from pairload.model.questions.budgets import Budgets, as_given, by_node
 
 
 class Status(StrEnum):

@@ -12,8 +12,8 @@ from typing import Any, Self
 import numpy as np
 
 from pairload.model.arrays import Floats, Ints
-from pairload.model.costs import Costs, Hop, SingleHopCosts, Structure
-from pairload.model.steps import Steps
+from pairload.model.costs.paths import Costs, Hop, SingleHopCosts, Structure
+from pairload.model.modes.steps import Steps
 
 
 @dataclass(frozen=True)

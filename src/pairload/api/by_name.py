@@ -4,11 +4,12 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from pairload.model import checks, mcs
+from pairload.model import checks
 from pairload.model.errors import InputError
-from pairload.model.links import AmplifyForward, DecodeForward, Link, SingleHop
-from pairload.model.members import Multirelay, Multiuser
-from pairload.model.modes import DEFAULT_BER, DEFAULT_MCS_GAP_DB, PRESETS, Modes
+from pairload.model.links.kinds import AmplifyForward, DecodeForward, Link, SingleHop
+from pairload.model.links.shared import Multirelay, Multiuser
+from pairload.model.modes import mcs
+from pairload.model.modes.table import DEFAULT_BER, DEFAULT_MCS_GAP_DB, PRESETS, Modes
 
 RELAYS = ("af", "df", "none")
 LIMITS = ("relay", "source", "total", "each")

@@ -13,9 +13,9 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from pairload.model.arrays import Floats, Ints
+from pairload.model.costs.members import MemberCosts
 from pairload.model.limits import SUM_ROUNDING
-from pairload.model.member_costs import MemberCosts
-from pairload.model.steps import Steps
+from pairload.model.modes.steps import Steps
 
 #: Where no coarser step fits the weighted bits, the highest reward has this many.
 _FINEST_REWARD = 10**9

@@ -1,0 +1,1 @@
+"""The links that users describe, and the gains that they take."""

@@ -1,0 +1,1 @@
+"""Mode tables: the bits that a path may carry, and the SNR that each count needs."""

@@ -1,0 +1,1 @@
+"""What a method hands back, and the answers that users get."""
