@@ -74,8 +74,8 @@ class PointBuilder {
     point_.paths.reserve(expected_paths);
   }
 
-  void add(const Path& path, double power_of_each) {
-    point_.paths.push_back(path);
+  void add(Path path, double power_of_each) {
+    point_.paths.emplace_back() = path;  // unlike push_back, this keeps `path` in registers
     point_.bits += path.size * options_[path.option].reward;
     point_.loaded += path.size;
     power_.add(path.size * power_of_each);

@@ -72,7 +72,7 @@ SortedEngine::SortedEngine(std::shared_ptr<const Problem> aligned)
   }
 }
 
-void SortedEngine::add_pair(PointBuilder& point, int pair, int option, int size) const {
+inline void SortedEngine::add_pair(PointBuilder& point, int pair, int option, int size) const {
   const Option& chosen = problem().rule.options[option];
   const PairCosts& own = costs_[costs_.size() > 1 ? chosen.member : 0];
   point.add({.row = pair, .column = pair, .option = option, .size = size},
