@@ -16,6 +16,13 @@ constexpr double kRadiusGrowth = 3.0;
 // When a round finds no new edge, rounding may be at work. This bounds the number of such rounds.
 constexpr double kToleranceGrowth = 1.25;
 
+// A start from other prices is given up after so many rounds, or once it has unmatched a few rows
+// and one in so many. Near saturation it can take a hundred times as long as a start from a coarser
+// level.
+constexpr int kWarmRounds = 6;
+constexpr int kFewUnmatched = 16;
+constexpr int kUpsetOneIn = 6;
+
 // The sizes of some classes, and that of a spare one which could take all the `others`.
 std::vector<int> with_spare(const Classes& classes, const Classes& others) {
   std::vector<int> sizes = classes.size;
@@ -108,7 +115,15 @@ std::vector<Edge> Assignment::first_edges(const Prices& prices, double penalty,
   return edges;
 }
 
-bool Assignment::optimise(const Prices& prices, Watch& watch, double penalty, int most_rounds) {
+void Assignment::optimise(const Prices& prices, Watch& watch, double penalty) {
+  run_rounds(prices, penalty, false, watch);
+}
+
+bool Assignment::try_to_optimise(const Prices& prices, Watch& watch) {
+  return run_rounds(prices, 0.0, true, watch);
+}
+
+bool Assignment::run_rounds(const Prices& prices, double penalty, bool may_give_up, Watch& watch) {
   const std::vector<int> row_sizes = with_spare(problem_.rows, problem_.columns);
   const std::vector<int> column_sizes = with_spare(problem_.columns, problem_.rows);
   std::vector<double> unpaired_cost(spare_row());
@@ -121,7 +136,7 @@ bool Assignment::optimise(const Prices& prices, Watch& watch, double penalty, in
   // Crowded columns are priced as dearer than they are, so that their rows get other edges.
   std::vector<double> lifted = potentials_;
   bool is_any_lifted = false;
-  for (int round = 0; round < most_rounds; ++round) {
+  for (int round = 0;; ++round) {
     const std::size_t known_edges = graph.edges().size();
     pricing_->list_paths({.prices = prices,
                           .only_option = only_option_,
@@ -129,7 +144,6 @@ bool Assignment::optimise(const Prices& prices, Watch& watch, double penalty, in
                           .unpaired = unpaired_cost,
                           .graph = graph,
                           .number = round,
-                          .radius = reach.radius,
                           .tolerance = reach.tolerance},
                          found, watch);
     graph.absorb(found);
@@ -143,6 +157,10 @@ bool Assignment::optimise(const Prices& prices, Watch& watch, double penalty, in
       keep_matches(graph);
       return true;
     }
+    const bool is_upset = outcome.unmatched_rows > kFewUnmatched + spare_row() / kUpsetOneIn;
+    if (may_give_up && (is_upset || round + 1 == kWarmRounds)) {
+      return false;
+    }
 
     lifted = potentials_;
     is_any_lifted = !outcome.crowded_columns.empty();
@@ -155,7 +173,6 @@ bool Assignment::optimise(const Prices& prices, Watch& watch, double penalty, in
       reach.tolerance *= kToleranceGrowth;
     }
   }
-  return false;
 }
 
 void Assignment::keep_matches(const Graph& graph) {

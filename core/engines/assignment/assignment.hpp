@@ -28,10 +28,12 @@ class Assignment {
   // The same from no potentials.
   void start_afresh();
 
-  // Price and search in turn, until that moves no potential. Silence costs `penalty`. Returns
-  // false if it ran out of rounds, which leaves the assignment unfit to start from.
-  bool optimise(const Prices& prices, Watch& watch, double penalty = 0.0,
-                int most_rounds = std::numeric_limits<int>::max());
+  // Price and search in turn, until that moves no potential. Silence costs `penalty`.
+  void optimise(const Prices& prices, Watch& watch, double penalty = 0.0);
+
+  // The same from a matching that suits other prices, if that goes well. Returns false if it was
+  // given up, which leaves the assignment unfit to start from.
+  bool try_to_optimise(const Prices& prices, Watch& watch);
 
   [[nodiscard]] Point point() const;
   [[nodiscard]] Potentials potentials(const Prices& prices) const;
@@ -49,6 +51,7 @@ class Assignment {
   [[nodiscard]] Edge best_unpaired(int row, const Prices& prices, double penalty) const;
   [[nodiscard]] std::vector<Edge> first_edges(const Prices& prices, double penalty,
                                               std::span<double> unpaired_cost) const;
+  bool run_rounds(const Prices& prices, double penalty, bool may_give_up, Watch& watch);
   void keep_matches(const Graph& graph);
 
   const Problem& problem_;

@@ -13,10 +13,6 @@ constexpr int kFewClasses = 12;  // for so few, a coarser level saves less than 
 // that changes its option takes a long search, so beyond it the coarser level is.
 constexpr double kNearPrice = 100.0;
 
-// Rounds after which a start from other prices is given up for the coarser level. Near saturation
-// under a mask it can take a hundred times as long. Fewer would give up starts that were good.
-constexpr int kWarmRounds = 6;
-
 double relative_change(const Prices& first, const Prices& second) {
   double change = 0.0;
   for (int option = 1; option < length(first.earned); ++option) {
@@ -67,12 +63,13 @@ bool AssignmentEngine::settle_from_last(const Prices& prices, Watch& watch) {
     return false;
   }
   if (last->earned == prices.earned) {
-    return assignment_.optimise(prices, watch);
+    assignment_.optimise(prices, watch);
+    return true;
   }
   const int classes = problem().rows.count() + problem().columns.count();
   const bool is_near =
       relative_change(*last, prices) * std::min(problem().width(), classes) <= kNearPrice;
-  return is_near && assignment_.optimise(prices, watch, 0.0, kWarmRounds);
+  return is_near && assignment_.try_to_optimise(prices, watch);
 }
 
 void AssignmentEngine::settle_from_coarser(const Prices& prices, Watch& watch) {

@@ -123,7 +123,8 @@ class EnvelopePricing final : public Pricing {
     std::ranges::transform(order, sizes.begin(),
                            [&](int rank) { return problem_.columns.size[columns[rank].index]; });
     const bool is_masked = problem_.rule.scheme.is_masked;
-    Windows windows(std::move(sizes), is_masked ? kMaskedWindow : kWindow);
+    const int width = is_masked ? kMaskedWindow : kWindow;
+    Windows windows(std::move(sizes), width);
     const double earned = round.prices.earned[option];
 
     for (const int rank : ranks) {
@@ -143,7 +144,7 @@ class EnvelopePricing final : public Pricing {
         windows.claim(anchor, size);
       }
       if (is_masked || round.number >= kNearRounds) {
-        windows.visit_far(anchor, rank, list);
+        visit_far(anchor, length(order), width, rank, list);
       }
     }
   }

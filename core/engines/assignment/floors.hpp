@@ -15,15 +15,13 @@ namespace pairload {
 
 class Floors {
  public:
-  Grid<double> by_option;        // [row][option]
-  Grid<double> by_block;         // [row][block of columns]
-  std::vector<double> unlisted;  // [row]: for the paths that have no edge
+  Grid<double> by_option;  // [row][option]
+  Grid<double> by_block;   // [row][block of columns]
 
   // Floors that say nothing yet.
   Floors(const Problem& problem, int blocks, int block_width)
       : by_option(problem.rows.count(), problem.options(), -kInfinity),
         by_block(problem.rows.count(), blocks, -kInfinity),
-        unlisted(problem.rows.count(), -kInfinity),
         block_width_(block_width),
         earned_(problem.options()),
         potentials_(problem.columns.count()) {}
@@ -44,8 +42,7 @@ class Floors {
 
     const double least_rise = std::ranges::min(rise);
     const double least_loss = std::ranges::min(loss);
-    for (int row = 0; row < length(unlisted); ++row) {
-      unlisted[row] += least_rise + least_loss;
+    for (int row = 0; row < by_block.lines(); ++row) {
       const auto options = by_option[row];
       for (int option = 1; option < length(options); ++option) {
         options[option] += least_rise + loss[option];

@@ -326,7 +326,13 @@ class Round {
     if (!is_spent_ && !must_wait) {
       take_turn(matching_.rows() - 1);
     }
-    return {.is_settled = is_settled_, .crowded_columns = search_.crowded_columns()};
+    int unmatched_rows = 0;
+    for (int row = 0; row < matching_.rows() - 1; ++row) {
+      unmatched_rows += matching_.unmatched(row) > 0 ? 1 : 0;
+    }
+    return {.is_settled = is_settled_,
+            .unmatched_rows = unmatched_rows,
+            .crowded_columns = search_.crowded_columns()};
   }
 
  private:

@@ -25,6 +25,7 @@ struct Reach {
 
 struct RoundOutcome {
   bool is_settled;  // every row found a place, and no potential moved
+  int unmatched_rows;
   std::vector<int> crowded_columns;
 };
 

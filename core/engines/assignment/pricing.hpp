@@ -18,8 +18,7 @@ struct PricingRound {
   std::span<const double> potentials;  // [column]
   std::span<const double> unpaired;    // [row]: its least net cost with no partner
   const Graph& graph;
-  int number;     // from zero, for each new graph
-  double radius;  // of the searches that follow
+  int number;  // from zero, for each new graph
   double tolerance;
 
   [[nodiscard]] bool allows(int row, int option) const {

@@ -1,4 +1,4 @@
-// Pricing by scanning, where no envelope applies.
+// Pricing by scanning, where no envelope applies: each row gets the neighbours of its best column.
 //
 // Columns that are alike form blocks. Power falls as a column's gain or limit rises, so a block is
 // skipped if even a column with the highest of each, and the lowest potential, would be of no use.
@@ -8,19 +8,47 @@
 #include <cmath>
 
 #include "engines/assignment/floors.hpp"
+#include "engines/assignment/neighbours.hpp"
 #include "engines/assignment/pricing.hpp"
-#include "support/heap.hpp"
 #include "support/ordering.hpp"
 
 namespace pairload {
 namespace {
 
-// Edges for a row in each round, and the share of the searches' radius within which they must lie.
-// More slow a search, and fewer need more rounds.
-constexpr int kListed = 18;
-constexpr double kMarginShare = 0.03;
+// A row gets edges for the options within this many steps' price, over N, of its best.
+// More slow each search, and fewer need more rounds.
+constexpr double kOptionMargin = 2.0;
+
+constexpr int kNearRounds = 3;  // after these, far columns are listed too
 
 constexpr int kRowsPerPoll = 16;
+
+// Turn bounds on power into bounds on net costs, no lower than those that are `known`.
+void to_net_bounds(std::span<double> bounds, std::span<const double> potentials, double earned,
+                   std::span<const double> known) {
+  for (std::size_t block = 0; block < bounds.size(); ++block) {
+    bounds[block] = std::max(bounds[block] - earned + potentials[block], known[block]);
+  }
+}
+
+// The place of the last value that is no more than `most`, or else the first.
+int last_within(std::span<const double> values, double most) {
+  int place = length(values) - 1;
+  while (place > 0 && values[place] > most) {
+    --place;
+  }
+  return place;
+}
+
+// Of the edges that a row has.
+double least_net(const PricingRound& round, int row) {
+  const auto edges = round.graph.edges();
+  double least = round.unpaired[row];
+  for (int index = round.graph.first(row); index < round.graph.first(row + 1); ++index) {
+    least = std::min(least, edges[index].cost + round.potentials[edges[index].column]);
+  }
+  return least;
+}
 
 // A problem's columns, in blocks.
 class Blocks {
@@ -69,110 +97,97 @@ class Scan {
         round_(round),
         floors_(floors),
         found_(found),
+        margin_(kOptionMargin * round.prices.step / problem.rows.count()),
         lowest_potential_(blocks.lowest_of(round.potentials)),
         bounds_(problem.options(), blocks.count()),
         powers_(blocks.width()) {}
 
-  // List a row's few best paths whose net cost is below `ceiling`, and the best one of each block
-  // scanned, which reach further.
-  void scan_row(int row, double ceiling) {
+  // The row's anchors for the options within the margin of its best, the best first. `known` is
+  // the least net cost of the edges that it has.
+  std::span<const Anchor> scan_row(int row, double known) {
     row_ = row;
-    ceiling_ = ceiling;
-    worst_kept_ = ceiling;
-    kept_.clear();
-    bound_promising_options();
-    // Each row starts at its own place, so that rows spread out over columns that tie.
-    const auto start =
-        static_cast<int>(std::int64_t{row} * blocks_.count() / problem_.rows.count());
-    for (const int option : promising_) {
-      const auto bounds = bounds_[option];
-      for (int turn = start; turn < start + blocks_.count(); ++turn) {
-        const int block = turn < blocks_.count() ? turn : turn - blocks_.count();
-        if (bounds[block] < worst_kept_) {
-          bounds[block] = scan_block(option, block);
-        }
+    ceiling_ = known + margin_;
+    anchors_.clear();
+    scanned_.clear();
+    const int likeliest = first_option_;
+    scan_option(likeliest);
+    for (int option = 1; option < problem_.options(); ++option) {
+      if (option != likeliest) {
+        scan_option(option);
       }
     }
-    for (const auto& kept : kept_.entries()) {
-      found_.push_back(kept.item);
-    }
-    floors_.unlisted[row] = worst_kept_ + round_.tolerance / 2;
     raise_floors();
+    std::erase_if(anchors_, [&](const Anchor& anchor) { return anchor.net > ceiling_; });
+    if (!anchors_.empty()) {
+      std::swap(anchors_.front(), *std::ranges::min_element(anchors_, {}, &Anchor::net));
+      first_option_ = anchors_.front().option;
+    }
+    return anchors_;
   }
 
  private:
-  // Bound the blocks for each option that may get below the ceiling, and list those, best first.
-  void bound_promising_options() {
-    promising_.clear();
-    const auto known = floors_.by_block[row_];
-    double best = kInfinity;
-    for (int option = 1; option < problem_.options(); ++option) {
-      if (!round_.allows(row_, option) || floors_.by_option[row_][option] >= ceiling_) {
-        continue;
-      }
-      const auto bounds = bounds_[option];
-      blocks_.fill_bounds(problem_, row_, option, bounds);
-      const double earned = round_.prices.earned[option];
-      double least = kInfinity;
-      for (int block = 0; block < length(bounds); ++block) {
-        bounds[block] = std::max(bounds[block] + lowest_potential_[block] - earned, known[block]);
-        least = std::min(least, bounds[block]);
-      }
-      promising_.push_back(option);
-      if (least < best) {
-        best = least;
-        std::swap(promising_.front(), promising_.back());
-      }
+  // Of columns that tie, the last one wins: it is the weakest, and leaves the others free.
+  void scan_option(int option) {
+    if (!round_.allows(row_, option) || floors_.by_option[row_][option] >= ceiling_) {
+      return;
     }
-  }
-
-  // Returns the least net cost in the block.
-  double scan_block(int option, int block) {
-    const int first = blocks_.first(block);
-    const auto powers = std::span(powers_).first(blocks_.size(block));
-    const auto potentials = round_.potentials.subspan(first);
-    const double earned = round_.prices.earned[option];
-    problem_.fill_powers(row_, option, problem_.columns, first, powers);
-    const auto net_at = [&](int place) { return powers[place] - earned + potentials[place]; };
-    const auto edge_at = [&](int place) {
-      return Edge{
-          .cost = powers[place] - earned, .row = row_, .column = first + place, .option = option};
-    };
-
-    double least = kInfinity;
-    for (int place = 0; place < length(powers); ++place) {
-      least = std::min(least, net_at(place));
-    }
+    scanned_.push_back(option);
+    const auto bounds = bounds_[option];
+    blocks_.fill_bounds(problem_, row_, option, bounds);
+    to_net_bounds(bounds, lowest_potential_, round_.prices.earned[option], floors_.by_block[row_]);
+    const double least = least_of(bounds);
     if (least >= ceiling_) {
-      return least;
+      return;
     }
-    int nearest = 0;
-    for (int place = 0; place < length(powers); ++place) {
-      nearest = net_at(place) == least ? place : nearest;
-      if (net_at(place) < worst_kept_) {
-        keep(net_at(place), edge_at(place));
+    const int likeliest = last_within(bounds, least + tie());
+    Anchor best{.row = row_, .option = option, .column = kNone, .net = ceiling_};
+    bounds[likeliest] = scan_block(likeliest, best);
+    for (int block = blocks_.count() - 1; block >= 0; --block) {
+      if (block != likeliest && bounds[block] < best.net - tie()) {
+        bounds[block] = scan_block(block, best);
       }
     }
-    found_.push_back(edge_at(nearest));
-    return least;
+    if (best.column != kNone) {
+      anchors_.push_back(best);
+      ceiling_ = std::min(ceiling_, best.net + margin_);
+    }
   }
 
-  void keep(double net, const Edge& edge) {
-    const int wanted = kListed + 2 * (problem_.rows.size[row_] - 1);
-    if (kept_.size() == wanted) {
-      kept_.pop();
+  [[nodiscard]] double tie() const { return round_.tolerance / 4; }
+
+  // Returns the least net cost in the block. In a table, neighbours need not be alike, so the
+  // block's best path is listed too.
+  double scan_block(int block, Anchor& best) {
+    const int first = blocks_.first(block);
+    const auto nets = std::span(powers_).first(blocks_.size(block));
+    const auto potentials = round_.potentials.subspan(first);
+    const double earned = round_.prices.earned[best.option];
+    problem_.fill_powers(row_, best.option, problem_.columns, first, nets);
+    for (int place = 0; place < length(nets); ++place) {
+      nets[place] = nets[place] - earned + potentials[place];
     }
-    kept_.push(-net, edge);
-    if (kept_.size() == wanted) {
-      worst_kept_ = -kept_.least_key() - round_.tolerance / 2;
+    const double least = least_of(nets);
+    if (least < ceiling_) {
+      const int column = first + last_within(nets, least + tie());
+      if (least < best.net - tie()) {
+        best.column = column;
+        best.net = least;
+      }
+      if (problem_.rule.has_table()) {
+        found_.push_back({.cost = problem_.power(row_, column, best.option) - earned,
+                          .row = row_,
+                          .column = column,
+                          .option = best.option});
+      }
     }
+    return least;
   }
 
   // Keep the bounds of the options that were scanned. The others have only their own floor.
   void raise_floors() {
     const auto by_option = floors_.by_option[row_];
     const auto by_block = floors_.by_block[row_];
-    for (const int option : promising_) {
+    for (const int option : scanned_) {
       by_option[option] = kInfinity;
     }
     double others = kInfinity;
@@ -180,7 +195,7 @@ class Scan {
       others = round_.allows(row_, option) ? std::min(others, by_option[option]) : others;
     }
     std::ranges::fill(by_block, others);
-    for (const int option : promising_) {
+    for (const int option : scanned_) {
       const auto bounds = bounds_[option];
       for (int block = 0; block < length(bounds); ++block) {
         by_block[block] = std::min(by_block[block], bounds[block]);
@@ -194,15 +209,16 @@ class Scan {
   const PricingRound& round_;
   Floors& floors_;
   std::vector<Edge>& found_;
+  double margin_;
   std::vector<double> lowest_potential_;  // [block]
 
   int row_ = 0;
   double ceiling_ = 0.0;
-  std::vector<int> promising_;  // options
+  int first_option_ = 1;        // the last row's best, since neighbours are alike
+  std::vector<int> scanned_;    // options
   Grid<double> bounds_;         // [option][block], on net costs; exact once a block is scanned
   std::vector<double> powers_;  // of one block
-  Heap<Edge> kept_;             // the worst first
-  double worst_kept_ = 0.0;
+  std::vector<Anchor> anchors_;
 };
 
 class ScanPricing final : public Pricing {
@@ -210,25 +226,31 @@ class ScanPricing final : public Pricing {
   explicit ScanPricing(const Problem& problem)
       : problem_(problem),
         blocks_(problem.columns),
-        floors_(problem, blocks_.count(), blocks_.width()) {}
+        floors_(problem, blocks_.count(), blocks_.width()) {
+    for (int member = 0; member < length(problem.columns.members); ++member) {
+      neighbourhoods_.push_back(Neighbourhood::all_for(problem, member));
+    }
+  }
 
   void list_paths(const PricingRound& round, std::vector<Edge>& found, Watch& watch) override {
-    if (round.number == 0) {  // the graph has lost its unused edges
-      std::ranges::fill(floors_.unlisted, -kInfinity);
-    }
     floors_.move_to(round.prices, round.potentials);
     Scan scan(problem_, blocks_, round, floors_, found);
-    const auto edges = round.graph.edges();
+    std::vector<std::vector<Anchor>> wanted_most(neighbourhoods_.size());  // [member]
     for (int row = 0; row < problem_.rows.count(); ++row) {
       if (row % kRowsPerPoll == 0) {
         watch.poll();
       }
-      double least_net = round.unpaired[row];
-      for (int index = round.graph.first(row); index < round.graph.first(row + 1); ++index) {
-        least_net = std::min(least_net, edges[index].cost + round.potentials[edges[index].column]);
+      const auto anchors = scan.scan_row(row, least_net(round, row));
+      for (const Anchor& anchor : anchors) {
+        list_around(anchor, round, found);
       }
-      if (least_net > floors_.unlisted[row]) {
-        scan.scan_row(row, least_net + kMarginShare * round.radius);
+      if (!anchors.empty() && anchors[0].net < round.unpaired[row] - round.tolerance) {
+        wanted_most[member_of(anchors[0])].push_back(anchors[0]);
+      }
+    }
+    for (int member = 0; member < length(wanted_most); ++member) {
+      for (const Neighbourhood& neighbourhood : neighbourhoods_[member]) {
+        neighbourhood.list_queued(wanted_most[member], round.prices.earned, found);
       }
     }
   }
@@ -277,9 +299,26 @@ class ScanPricing final : public Pricing {
   }
 
  private:
+  // The member whose columns those of the anchor are.
+  [[nodiscard]] int member_of(const Anchor& anchor) const {
+    return neighbourhoods_.size() > 1 ? problem_.rule.options[anchor.option].member : 0;
+  }
+
+  void list_around(const Anchor& anchor, const PricingRound& round,
+                   std::vector<Edge>& found) const {
+    const double earned = round.prices.earned[anchor.option];
+    for (const Neighbourhood& neighbourhood : neighbourhoods_[member_of(anchor)]) {
+      neighbourhood.list_near(anchor, earned, found);
+      if (round.number >= kNearRounds) {
+        neighbourhood.list_far(anchor, anchor.row + round.number, earned, found);
+      }
+    }
+  }
+
   const Problem& problem_;
   Blocks blocks_;
   Floors floors_;
+  std::vector<std::vector<Neighbourhood>> neighbourhoods_;  // [member]
 };
 
 }  // namespace

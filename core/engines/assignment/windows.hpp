@@ -11,6 +11,30 @@
 
 namespace pairload {
 
+// Call `visit(place)` for some of `count` places, ever further from the `anchor` and beyond a
+// window of this `width`. The distances differ with the `turn`. Edges to such columns let a search
+// get past a run of columns whose rows a mask pins down.
+template <class Visit>
+void visit_far(int anchor, int count, int width, int turn, Visit visit) {
+  constexpr double kGrowth = 3.0;  // in the distance; less lists more columns
+  // The share of all places that they reach over. With less, a nearly saturated mask takes many
+  // times as long, and more gains nothing.
+  constexpr double kReach = 0.3;
+  constexpr double kGoldenRatio = 0.618;
+  const double phase = turn * kGoldenRatio - std::floor(turn * kGoldenRatio);
+  double distance = width * (1 + (kGrowth - 1) * phase) + 1;
+  while (distance < kReach * count) {
+    const int whole = static_cast<int>(distance);
+    if (anchor >= whole) {
+      visit(anchor - whole);
+    }
+    if (anchor + whole < count) {
+      visit(anchor + whole);
+    }
+    distance *= kGrowth;
+  }
+}
+
 // Columns in an order in which the good ones for a row lie together.
 class Windows {
  public:
@@ -39,30 +63,10 @@ class Windows {
     visit_range(above_first, holder(start + ahead + size - 1) + width_, visit);
   }
 
-  // The same for columns ever further from the anchor, at other distances for each `turn`. They
-  // let a search get past a run of columns whose rows a mask pins down.
-  template <class Visit>
-  void visit_far(int anchor, int turn, Visit visit) const {
-    constexpr double kGoldenRatio = 0.618;
-    const double phase = turn * kGoldenRatio - std::floor(turn * kGoldenRatio);
-    double distance = width_ * (1 + (kFarGrowth - 1) * phase) + 1;
-    while (distance < kFarReach * length(ends_)) {
-      const int whole = static_cast<int>(distance);
-      visit_range(anchor - whole, anchor - whole, visit);
-      visit_range(anchor + whole, anchor + whole, visit);
-      distance *= kFarGrowth;
-    }
-  }
-
   // Note that so many subcarriers want the anchor most.
   void claim(int anchor, int size) { crowd_[anchor] += size; }
 
  private:
-  static constexpr double kFarGrowth = 3.0;  // in the distance; less lists more columns
-  // Far columns reach over this share of all. With less, a nearly saturated mask takes many times
-  // as long, and more gains nothing.
-  static constexpr double kFarReach = 0.3;
-
   template <class Visit>
   void visit_range(int first, int last, Visit& visit) const {
     last = std::min(last, length(ends_) - 1);
