@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "closing/exchanges.hpp"
+#include "closing/parity.hpp"
 
 namespace pairload {
 namespace {
@@ -30,6 +31,17 @@ Closer::Closer(const Engine& engine, const Gap& gap, const Goal& goal)
     progress_.best = gap.lower;
     progress_.most_bits = dual_most_bits();
   }
+}
+
+bool Closer::is_closed(double tolerance) const {
+  const bool is_decided =
+      goal_.has_target() && goal_.limit < kInfinity &&
+      (progress_.best.power <= goal_.limit || progress_.least_power > goal_.limit);
+  return is_decided || progress_.is_within(tolerance, goal_);
+}
+
+double Closer::ceiling() const {
+  return goal_.has_target() ? std::min(beating(progress_.best.power), goal_.limit) : goal_.limit;
 }
 
 Bits Closer::dual_most_bits() const {
@@ -71,6 +83,7 @@ void Closer::offer(const Load& load, double slack, Watch& watch) {
   }
 }
 
+// Take the point nearest to the goal that lies between the neighbours' own pairings.
 void Closer::exchange() {
   const Problem& problem = engine_.problem();
   keep_if_better(goal_.has_target()
@@ -78,9 +91,26 @@ void Closer::exchange() {
                      : exchange_towards(problem, gap_.lower, gap_.upper, progress_.most_bits));
 }
 
-// Returns whether the question was settled, either way.
+// Under a limit it asks for the most bits that are left, until that settles nothing.
+void Closer::branch(Watch& watch) {
+  const bool has_limit = !goal_.has_target();
+  bool is_settled = true;
+  while (is_settled && !is_closed(0.0)) {
+    const Question question{.target = has_limit ? progress_.most_bits : goal_.target,
+                            .ceiling = ceiling(),
+                            .any_will_do = has_limit};
+    is_settled = take(branch_on_parity(engine_, gap_, question, watch), question) && has_limit &&
+                 progress_.most_bits < question.target;
+  }
+}
+
 bool Closer::ask(const Question& question, int effort, Watch& watch) {
-  Finding finding = search_loads(engine_, gap_, question, std::max(effort, kTiedPairings), watch);
+  return take(search_loads(engine_, gap_, question, std::max(effort, kTiedPairings), watch),
+              question);
+}
+
+// Returns whether the question was settled, either way.
+bool Closer::take(Finding finding, const Question& question) {
   const bool is_found = finding.point.has_value();
   if (is_found) {
     keep_if_better(std::move(*finding.point));
@@ -138,8 +168,7 @@ void Closer::narrow(int effort, double tolerance, Watch& watch) {
   } else if (effort == 0) {
     ask_for_ties(goal_.target, beating(best.power), watch);
   } else {
-    ask({.target = goal_.target, .ceiling = beating(best.power), .any_will_do = false}, effort,
-        watch);
+    ask({.target = goal_.target, .ceiling = ceiling(), .any_will_do = false}, effort, watch);
   }
 }
 
@@ -149,9 +178,14 @@ double Closer::take_quick_steps(int effort, double seconds, double tolerance, Wa
     return 0.0;
   }
   const double start = Watch::now();
-  watch.within(seconds, [&] { narrow(effort, tolerance, watch); });
+  if (effort > 0) {
+    watch.within(seconds, [&] { narrow(effort, tolerance, watch); });
+  }
   if (!is_closed(tolerance)) {
     exchange();
+  }
+  if (effort > 0 && !is_closed(tolerance)) {
+    watch.within(seconds - (Watch::now() - start), [&] { branch(watch); });
   }
   return Watch::now() - start;
 }

@@ -27,9 +27,12 @@ class Closer {
   [[nodiscard]] const Gap& gap() const { return gap_; }
   [[nodiscard]] const Goal& goal() const { return goal_; }
   [[nodiscard]] const Progress& progress() const { return progress_; }
-  [[nodiscard]] bool is_closed(double tolerance) const {
-    return progress_.is_within(tolerance, goal_);
-  }
+
+  // Whether the goal is met to within this share.
+  [[nodiscard]] bool is_closed(double tolerance) const;
+
+  // The most power that a better point for the target may have.
+  [[nodiscard]] double ceiling() const;
 
   // Whether the bound is better than the price and the potentials prove.
   [[nodiscard]] bool rests_on_search() const;
@@ -39,12 +42,9 @@ class Closer {
   // the first question that the effort does not settle.
   void narrow(int effort, double tolerance, Watch& watch);
 
-  // Narrow with a small effort, and then exchange; or only take ties, if there is no time. Returns
-  // the seconds that this took.
+  // Narrow with a small effort, exchange, and branch on parity; or only take ties, if there is no
+  // time. Returns the seconds that this took.
   double take_quick_steps(int effort, double seconds, double tolerance, Watch& watch);
-
-  // Take the point nearest to the goal that lies between the neighbours' own pairings.
-  void exchange();
 
   // Pair a load, and keep the point if it is the best so far.
   void offer(const Load& load, double slack, Watch& watch);
@@ -55,6 +55,9 @@ class Closer {
  private:
   [[nodiscard]] Bits dual_most_bits() const;
   void keep_if_better(Point point);
+  void exchange();
+  void branch(Watch& watch);
+  bool take(Finding finding, const Question& question);
   bool ask(const Question& question, int effort, Watch& watch);
   void ask_for_ties(Bits target, double ceiling, Watch& watch);
   void narrow_bits(int effort, double tolerance, Watch& watch);

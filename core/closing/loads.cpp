@@ -1,6 +1,7 @@
 #include "closing/loads.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <cstdint>
 #include <utility>
 
@@ -55,9 +56,10 @@ class LoadSearch {
         allowance *= kAllowanceGrowth;
       }
     });
-    return {.point = std::move(best_),
-            .floor = floor_ > slack() ? kInfinity : origin_ + floor_,
-            .is_late = !has_ended};
+    return {
+        .point = std::move(best_),
+        .floor = floor_ > slack() ? std::nextafter(question_.ceiling, kInfinity) : origin_ + floor_,
+        .is_late = !has_ended};
   }
 
  private:

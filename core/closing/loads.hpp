@@ -17,7 +17,7 @@ struct Question {
 
 struct Finding {
   std::optional<Point> point;
-  double floor = 0.0;    // on the power of any better point; infinite if there is none
+  double floor = 0.0;    // on the power of any better point; above the ceiling if there is none
   bool is_late = false;  // the time ran out
 };
 

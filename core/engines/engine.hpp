@@ -22,11 +22,13 @@ enum class EngineKind : std::uint8_t { kSorted, kLine, kAssignment };
 class Engine {
  public:
   explicit Engine(std::shared_ptr<const Problem> problem) : problem_(std::move(problem)) {}
-  Engine(const Engine&) = delete;
   Engine& operator=(const Engine&) = delete;
   virtual ~Engine() = default;
 
   [[nodiscard]] const Problem& problem() const { return *problem_; }
+
+  // An engine in the same state, which can move to other prices on its own.
+  [[nodiscard]] virtual std::unique_ptr<Engine> copy() const = 0;
 
   // A better guess than `price` at the one that spends `limit`, if one comes cheaply.
   [[nodiscard]] virtual double first_price(double /*limit*/, double price) const { return price; }
@@ -47,6 +49,9 @@ class Engine {
 
   // A power that no allowed path exceeds.
   [[nodiscard]] virtual double highest_power(Watch& watch) const = 0;
+
+ protected:
+  Engine(const Engine&) = default;
 
  private:
   std::shared_ptr<const Problem> problem_;

@@ -24,6 +24,9 @@ class SortedEngine final : public Engine {
  public:
   explicit SortedEngine(std::shared_ptr<const Problem> aligned);
 
+  [[nodiscard]] std::unique_ptr<Engine> copy() const override {
+    return std::make_unique<SortedEngine>(*this);
+  }
   Point settle(const Prices& prices, Watch& watch) override;
   [[nodiscard]] Potentials potentials(const Prices& prices) const override;
   [[nodiscard]] std::optional<Point> pair(const Load& load, const Prices& prices, double slack,

@@ -66,6 +66,32 @@ std::unique_ptr<OpenGap> solve(const Batch& batch, const Input<double, 1>& limit
               : nullptr;
 }
 
+void fill_least_powers(const Batch& batch, const Input<std::int64_t, 2>& pairing,
+                       const Input<std::int64_t, 2>& options, const Output<double, 2>& total,
+                       const Output<double, 2>& source, const Output<double, 2>& relay) {
+  const auto paths = static_cast<std::size_t>(batch.problems()) * batch.hop1.width();
+  require(pairing.size() == paths && options.size() == paths && total.size() == paths &&
+              source.size() == paths && extent(relay, 0) == batch.problems() &&
+              extent(relay, 1) == batch.hop2.width(),
+          "the arrays must have the batch's shape");
+  const nb::gil_scoped_release unlock;
+  for (int problem = 0; problem < batch.problems(); ++problem) {
+    const Hops hops = batch.hops(problem);
+    for (int m = 0; m < hops.hop1.count; ++m) {
+      const auto n = static_cast<int>(pairing(problem, m));
+      const auto option = static_cast<int>(options(problem, m));
+      if (option != kSilence) {
+        require(n >= 0 && n < hops.hop2.count && option > 0 && option < length(hops.rule.options),
+                "there is no such path");
+        const Split split = hops.least_powers(m, n, option);
+        total(problem, m) = split.total();
+        source(problem, m) = split.first;
+        relay(problem, n) = split.second;
+      }
+    }
+  }
+}
+
 auto climb_staircase(const Batch& batch, const Batch* real, int effort, double seconds,
                      double tolerance, nb::handle on_tick) {
   const Hops hops = batch.hops(0);
@@ -191,7 +217,7 @@ void bind_gap(const nb::module_& module) {
   bound.def_ro("problem", &OpenGap::problem)
       .def_prop_ro("engine", [](const OpenGap& own) { return own.batch.engine; })
       .def_prop_ro("form", [](const OpenGap& own) { return own.batch.form; })
-      .def_prop_ro("limit", [](const OpenGap& own) { return own.closer().goal().limit; })
+      .def_prop_ro("ceiling", [](const OpenGap& own) { return own.closer().ceiling(); })
       .def_prop_ro("target", [](const OpenGap& own) { return own.closer().goal().target; })
       .def_prop_ro("price", [](const OpenGap& own) { return own.gap().price; })
       .def_prop_ro("lower_bits", [](const OpenGap& own) { return own.gap().lower.bits; })
@@ -259,6 +285,7 @@ NB_MODULE(_core, module) {
   bind_gap(module);
   module.attr("NO_TARGET") = kNoTarget;
   module.def("solve", &solve);
+  module.def("fill_least_powers", &fill_least_powers);
   nb::enum_<Staircase::Ending>(module, "Ending")
       .value("COMPLETE", Staircase::Ending::kComplete)
       .value("MASK_BINDS", Staircase::Ending::kMaskBinds)

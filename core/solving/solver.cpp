@@ -9,7 +9,8 @@
 namespace pairload {
 
 Solver::Solver(const Hops& hops, const Goal& goal, Watch& watch) : layout_(hops), goal_(goal) {
-  auto [engine, found] = search_price(hops.engine, layout_.problem(), goal, watch);
+  const Goal sought = goal.has_target() ? Goal{.target = goal.target} : goal;
+  auto [engine, found] = search_price(hops.engine, layout_.problem(), sought, watch);
   engine_ = std::move(engine);
   price_ = found.last.price;
   const Problem& problem = engine_->problem();

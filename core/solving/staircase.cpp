@@ -16,6 +16,8 @@ constexpr Bits kProbeSteps = 8;
 constexpr double kFirstProbeStride = 1e-3;
 constexpr double kShortestProbeStride = 1e-9;
 
+constexpr double kShares = 16.0;  // most gaps take far less than theirs
+
 // Ends a walk early.
 struct Abandoned : std::exception {
   explicit Abandoned(Staircase::Ending why) : ending(why) {}
@@ -122,12 +124,18 @@ class Walk {
                   .reduced = std::move(reduced)};
     for (Bits bits = gap.lower.bits + 1; bits < gap.upper.bits; ++bits) {
       Closer closer(*engine_, gap, {.target = bits});
-      stairs_.closing_seconds += closer.take_quick_steps(
-          closing_.effort, closing_.seconds - stairs_.closing_seconds, closing_.tolerance, watch_);
+      stairs_.closing_seconds +=
+          closer.take_quick_steps(closing_.effort, seconds_for(bits), closing_.tolerance, watch_);
       const Progress& progress = closer.progress();
       record(bits, progress.best,
              closer.is_closed(0.0) ? progress.best.power : progress.least_power);
     }
+  }
+
+  // A few times its even share of what is left, so that the last gap still gets its turn.
+  [[nodiscard]] double seconds_for(Bits bits) const {
+    const auto steps_left = static_cast<double>(length(stairs_.power) - bits);
+    return (closing_.seconds - stairs_.closing_seconds) * kShares / (steps_left + kShares);
   }
 
   void record(Bits bits, const Point& point, double bound) {

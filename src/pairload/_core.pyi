@@ -105,7 +105,16 @@ def solve(
 ) -> OpenGap | None:
     """Answer the problems from ``first`` on, until the last, or one whose gap stays open.
 
-    A gap gets ``effort`` pairings, for which it pays from its account of seconds.
+    A gap gets ``effort`` pairings, for which it pays from its account of seconds. With both a
+    limit and a target, it is closed only as far as it takes to tell whether the target fits.
+    """
+
+def fill_least_powers(
+    batch: Batch, pairing: Ints, option: Ints, total: Floats, source: Floats, relay: Floats, /
+) -> None:
+    """What the budget pays for each loaded path, and to each node by its own subcarriers.
+
+    The entries of silent subcarriers are left as they are. The costs must not be a table.
     """
 
 class OpenGap:
@@ -117,7 +126,7 @@ class OpenGap:
     problem: int
     engine: Engine
     form: Form
-    limit: float
+    ceiling: float  # the most power that a better allocation may have
     target: int
     price: float
     lower_bits: int

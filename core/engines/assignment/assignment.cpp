@@ -46,6 +46,12 @@ Assignment::Assignment(const Problem& problem)
   }
 }
 
+Assignment::Assignment(const Assignment& other) : Assignment(other.problem_) {
+  only_option_ = other.only_option_;
+  matches_ = other.matches_;
+  potentials_ = other.potentials_;
+}
+
 Assignment::Assignment(const Problem& split, const Assignment& whole, std::span<const int> parents,
                        std::vector<int> options)
     : Assignment(split) {

@@ -17,6 +17,11 @@ class Assignment {
   // Nothing is matched at first. The problem must outlive it.
   explicit Assignment(const Problem& problem);
 
+  // The same matching and potentials, with a pricing of its own.
+  Assignment(const Assignment& other);
+  Assignment& operator=(const Assignment&) = delete;
+  ~Assignment() = default;
+
   // The assignment of `split`, whose row i stands for some of `whole`'s row `parents[i]`, and must
   // take the option `options[i]`. It starts from `whole`'s matching and potentials.
   Assignment(const Problem& split, const Assignment& whole, std::span<const int> parents,

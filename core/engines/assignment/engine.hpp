@@ -20,6 +20,9 @@ class AssignmentEngine final : public Engine {
  public:
   explicit AssignmentEngine(std::shared_ptr<const Problem> laid_out);
 
+  [[nodiscard]] std::unique_ptr<Engine> copy() const override {
+    return std::make_unique<AssignmentEngine>(*this);
+  }
   void inherit(const Engine& coarse, Watch& watch) override;
   Point settle(const Prices& prices, Watch& watch) override;
   [[nodiscard]] Potentials potentials(const Prices& prices) const override;

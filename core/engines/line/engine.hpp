@@ -24,6 +24,9 @@ class LineEngine final : public Engine {
  public:
   explicit LineEngine(std::shared_ptr<const Problem> laid_out);
 
+  [[nodiscard]] std::unique_ptr<Engine> copy() const override {
+    return std::make_unique<LineEngine>(*this);
+  }
   [[nodiscard]] double first_price(double limit, double price) const override;
   void inherit(const Engine& coarse, Watch& watch) override;
   Point settle(const Prices& prices, Watch& watch) override;

@@ -1,7 +1,6 @@
 """Close a gap that the quick steps left: by more effort, and by an integer programme."""
 
 from pairload import _core
-from pairload.model.limits import POWER_TOLERANCE
 from pairload.solver.closing import programme
 from pairload.solver.deadline import Deadline
 
@@ -36,7 +35,7 @@ def close(gap: _core.OpenGap, tolerance: float, deadline: Deadline) -> None:
 def _halve_open_bits(gap: _core.OpenGap, deadline: Deadline) -> bool:
     """Ask whether half of the open bits fit under the limit. Returns whether that was settled."""
     target = (gap.best_bits + gap.most_bits + 1) // 2
-    question = programme.Question(target, gap.limit, floor=0.0, any_will_do=True)
+    question = programme.Question(target, gap.ceiling, floor=0.0, any_will_do=True)
     for floor in programme.attempts(gap, question, deadline):
         gap.rule_out(target, floor)
         if not gap.best_bits < target <= gap.most_bits:
@@ -45,8 +44,7 @@ def _halve_open_bits(gap: _core.OpenGap, deadline: Deadline) -> bool:
 
 
 def _settle_least_power(gap: _core.OpenGap, deadline: Deadline) -> None:
-    ceiling = gap.best_power * (1 - POWER_TOLERANCE / 2)
-    question = programme.Question(gap.target, ceiling, floor=gap.least_power, any_will_do=False)
+    question = programme.Question(gap.target, gap.ceiling, floor=gap.least_power, any_will_do=False)
     for floor in programme.attempts(gap, question, deadline):
         gap.rule_out(gap.target, floor)
         if gap.is_closed(0.0):

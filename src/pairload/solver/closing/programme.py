@@ -58,7 +58,7 @@ def attempts(gap: _core.OpenGap, question: Question, deadline: Deadline) -> Iter
             load = base.copy()
             load[network.option, network.row] += point[: len(network.row)]
             gap.offer(load, slack, deadline.seconds_left() + _LAST_PAIRING_SECONDS, deadline.tick)
-        yield origin + bound * slack / highs.SLACK
+        yield min(origin + bound * slack / highs.SLACK, np.nextafter(question.ceiling, np.inf))
         if network.is_exact or bound == -np.inf:
             return
         detail *= _DETAIL_GROWTH
