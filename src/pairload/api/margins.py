@@ -19,7 +19,7 @@ from pairload.model.questions.budgets import Budgets, by_node, flattened
 from pairload.model.results.allocation import Allocation
 from pairload.model.results.solution import unproven
 from pairload.programmes.dual import sorted_pairing
-from pairload.solver import margin
+from pairload.solver import margin, powers
 from pairload.solver.deadline import StoppingCriteria
 
 #: By the number of budgets, and then by node.
@@ -96,10 +96,10 @@ def max_margin(
                 f"the bits are out of reach at any margin above {-MAX_MARGIN_DB:g} dB"
             )
         paths = found.solution.pairing, found.solution.mode
-        powers = margin.powers_at(some, *paths, budgets[part], found.achieved, found.split_tilt)
+        sent = powers.at_margin(some, *paths, budgets[part], found.achieved)
         weights = sharing.weights_at(found.tilt) if budgets.shape[1] == 2 else None
         own = {"margin_db": found.achieved, "bound": found.bound, "weights": weights}
-        return answers.fields_of(some, found.solution, powers) | own
+        return answers.fields_of(some, found.solution, sent) | own
 
     found = run.solve(costs, solve)
     if loader is None:
@@ -142,5 +142,5 @@ def _loaded_by(
         sorted_pairing(costs),
     )
     zero = np.zeros(costs.problems)
-    achieved = margin.own_margin(costs, pairing, mode, budgets, zero, zero)
-    return margin.Margins(unproven(costs, pairing, mode), achieved, zero + np.inf, zero, zero)
+    achieved = powers.own_margin(costs, pairing, mode, budgets, zero, zero)[0]
+    return margin.Margins(unproven(costs, pairing, mode), achieved, zero + np.inf, zero)

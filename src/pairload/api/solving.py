@@ -21,9 +21,10 @@ from pairload.model.links.shared import SharedLink
 from pairload.model.modes.table import Modes
 from pairload.model.questions.budgets import Budgets, by_node, flattened
 from pairload.model.results.allocation import Allocation, Frontier
-from pairload.solver import optimum, two_budgets
+from pairload.solver import optimum, powers
 from pairload.solver.deadline import StoppingCriteria
 from pairload.solver.staircase import staircase
+from pairload.solver.two_budgets import rate
 
 
 def max_rate(
@@ -199,13 +200,15 @@ def rate_answer(
     def solve(some: Costs, part: slice, criteria: StoppingCriteria) -> Fields:
         if not has_two:
             own = budgets[part, 0]
-            return answers.rate_fields(
-                some, rival(some, own) if rival else optimum.most_bits(some, own, criteria)
-            )
+            if rival is not None:
+                return answers.rate_fields(some, rival(some, own))
+            solution = optimum.most_bits(some, own, criteria)
+            least = powers.least_powers(some, solution.pairing, solution.mode)
+            return answers.rate_fields(some, solution, least)
         if rival is not None:
             fields = answers.rate_fields(some, *fixed_ratio.solve(rival, some, budgets[part]))
             return fields | {"weights": np.ones((some.problems, 2))}
-        solution, source, relay, tilt = two_budgets.most_bits(some, budgets[part], criteria)
+        solution, source, relay, tilt = rate.most_bits(some, budgets[part], criteria)
         fields = answers.rate_fields(some, solution, some.as_sent(solution.pairing, source, relay))
         return fields | {"weights": sharing.weights_at(tilt)}
 

@@ -1,5 +1,6 @@
 """Recheck dual potentials against every path and mode, in plain NumPy. Bits count in steps."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -31,19 +32,25 @@ def profit(
     return np.asarray(costs.bits[mode] - _priced(price[problem], costs.power(problem, m, n, mode)))
 
 
-def best_profits(costs: Costs, duals: Duals, number: int) -> Floats:
+def best_profits(
+    costs: Costs, duals: Duals, number: int, poll: Callable[[], None] = lambda: None
+) -> Floats:
     """``[mode, problem, subcarrier]``: on one hop, the most profit less the partner's potential.
 
     The most over all modes, silence included, is the least potential that the subcarrier needs.
+    ``poll`` is called often, and may raise to end the work.
     """
     if not costs.pairs_freely:
         return paired_profits(costs, duals.price, sorted_pairing(costs)) - np.multiply.outer(
             costs.bits > 0, duals.hop2 if number == 1 else duals.hop1
         )
-    best_of = _by_trying_all if costs.form == physics.OTHER else _by_terms
     profits = np.zeros((len(costs.bits), costs.problems, costs.widths[number - 1]))
     for mode in range(1, len(costs.bits)):
-        profits[mode] = best_of(costs, duals, number, mode)
+        poll()
+        if costs.form == physics.OTHER:
+            profits[mode] = _by_trying_all(costs, duals, number, mode, poll)
+        else:
+            profits[mode] = _by_terms(costs, duals, number, mode)
     return profits
 
 
@@ -75,10 +82,13 @@ def _priced(price: Floats, power: Floats) -> Floats:
         return np.where(power < np.inf, price * power, np.inf)
 
 
-def _by_trying_all(costs: Costs, duals: Duals, number: int, mode: int) -> Floats:
+def _by_trying_all(
+    costs: Costs, duals: Duals, number: int, mode: int, poll: Callable[[], None]
+) -> Floats:
     width, partners = costs.widths if number == 1 else costs.widths[::-1]
     best, other = np.empty(costs.problems * width), np.arange(partners)
     for start in range(0, len(best), stride := 1 + _PATHS_AT_ONCE // partners):
+        poll()
         problem, own = np.divmod(np.arange(start, min(start + stride, len(best)))[:, None], width)
         m, n, potential = (own, other, duals.hop2) if number == 1 else (other, own, duals.hop1)
         profits = profit(costs, duals.price, problem, m, n, mode) - potential[problem[:, 0]]

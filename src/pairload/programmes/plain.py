@@ -73,11 +73,18 @@ def search(
     costs, duals = question.costs, question.duals
     if costs.bits[-1] > highs.MOST_STEPS:
         return Finding()
-    profits = (
-        dual.best_profits(costs, duals, 1)
-        if pairing is None
-        else dual.paired_profits(costs, duals.price, pairing)
-    )
+
+    def poll() -> None:
+        if seconds_left() <= 0:
+            raise TimeoutError
+
+    try:
+        if pairing is None:
+            profits = dual.best_profits(costs, duals, 1, poll)
+        else:
+            profits = dual.paired_profits(costs, duals.price, pairing)
+    except TimeoutError:
+        return Finding()
     potentials = profits.max(axis=0)[0], duals.hop2[0] * (pairing is None)
     bound = math.fsum(np.concatenate(potentials)) + (
         duals.price[0] and duals.price[0] * question.power

@@ -36,16 +36,33 @@ class StoppingCriteria:
     tolerance: float  # the share of its bound within which an answer is good enough
     accounts: Floats  # the seconds that are left
     account_of: Ints  # [problem]
+    #: False for a limit of zero, which skips gap closing but lets the other searches run out.
+    is_timed: bool
 
     @classmethod
     def each(cls, problems: int, seconds: float, tolerance: float, stop: Bools) -> Self:
         """So many ``seconds`` for each problem."""
-        return cls(stop, tolerance, np.full(problems, seconds), np.arange(problems))
+        return cls(stop, tolerance, np.full(problems, seconds), np.arange(problems), seconds > 0)
 
     @property
     def has_time(self) -> Bools:
         """``[problem]``."""
         return self.accounts[self.account_of] > 0
+
+    @property
+    def may_go_on(self) -> Bools:
+        """``[problem]``: whether a search on weights or margins may take another step."""
+        return self.has_time | (not self.is_timed)
+
+    @contextmanager
+    def charging(self, problems: Ints) -> Iterator[None]:
+        """Share the time of work on several problems among them, but for what they paid within."""
+        accounts = self.account_of[problems]
+        before, start = self.accounts[accounts], time.monotonic()
+        yield
+        if np.isfinite(before).all():
+            unpaid = time.monotonic() - start - (before - self.accounts[accounts]).sum()
+            self.accounts[accounts] -= max(unpaid, 0.0) / len(accounts)
 
     def tick(self) -> None:
         """End the work if it was interrupted. The core calls this while it runs."""

@@ -1,11 +1,10 @@
 """The allocation of so many bits whose thresholds could all rise the most.
 
-Each probe asks whether the bits fit at one margin. An allocation that it finds has a margin of its
-own, and the next probe lies just above that, as in Dinkelbach's method. Under masks that can creep,
-so from the fourth probe on every second one leaps or bisects.
+Each *probe* asks whether the bits fit at one margin. An allocation that it finds has a margin of
+its own, and the next probe lies just above that, as in Dinkelbach's method. Where a cap holds that
+margin down it would creep, so the next probe then leaps to where the budget or the bits run out.
 """
 
-from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -13,16 +12,20 @@ import numpy as np
 
 from pairload.model.arrays import Bools, Floats, Ints
 from pairload.model.costs import sharing
-from pairload.model.costs.paths import Costs, Powers
+from pairload.model.costs.paths import Costs
 from pairload.model.limits import MARGIN_RESOLUTION_DB, MAX_MARGIN_DB
 from pairload.model.results.solution import Solution, unproven
-from pairload.solver import optimum, two_budgets
+from pairload.solver import optimum, powers
 from pairload.solver.deadline import StoppingCriteria
+from pairload.solver.two_budgets.target import Attempt, carry
 
-_PRECISION_DB = (
-    1e-7  # of an allocation's own margin; each factor of ten takes three more bisections
-)
-_NUDGE_DB = MARGIN_RESOLUTION_DB / 2
+_NUDGE_DB = 0.9 * MARGIN_RESOLUTION_DB
+_DB_PER_BIT = 3.0  # about what one more bit on every path needs
+_LONGEST_LEAP_DB = 10.0
+#: Dinkelbach's method mostly ends within so many probes. After them, every second one bisects.
+_PLAIN_PROBES = 8
+#: The part of the tolerance that a probe may use. The rest is for the steps that seek a bound.
+_PROBE_TOLERANCE = 0.25
 
 
 class Margins(NamedTuple):
@@ -32,134 +35,141 @@ class Margins(NamedTuple):
     achieved: Floats  # −inf where the bits are out of reach
     bound: Floats
     tilt: Floats  # with two budgets, that of the duals
-    split_tilt: Floats  # and the one from which the powers were found
 
 
 def most_margin(
     costs: Costs, targets: Ints, budgets: Floats, criteria: StoppingCriteria
 ) -> Margins:
     """``budgets`` is ``[problem, node]``, and ``targets`` count steps."""
-    best = unproven(costs, *np.zeros((2, *costs.hop1.gain.shape), np.int64))
-    achieved = np.full(costs.problems, -np.inf)
-    probe, tilts, split_tilts = np.zeros((3, costs.problems))
-    lowest_failure, highest_doubt, bound = -achieved, achieved.copy(), -achieved
-    # Part of the tolerance is left for the steps in which a bound is then sought.
-    criteria, live, turn = (
-        replace(criteria, tolerance=criteria.tolerance / 4),
-        np.arange(costs.problems),
-        0,
-    )
+    criteria = replace(criteria, tolerance=_PROBE_TOLERANCE * criteria.tolerance)
+    search = _MarginSearch(costs, targets, budgets, criteria)
+    live = np.arange(costs.problems)
     while len(live):
-        own = costs.select(live), targets[live], budgets[live]
-        found, is_ruled_out, tilt = _probe(*own, probe[live], criteria.select(live))
-        margin = np.full(len(live), -np.inf)
-        if len(at := np.flatnonzero(costs.bits[found.mode].sum(axis=1) >= targets[live])):
-            paths = found.pairing[at], found.mode[at]
-            margin[at] = own_margin(
-                own[0].select(at), *paths, own[2][at], probe[live[at]], tilt[at]
-            )
+        with criteria.charging(live):
+            live = search.probe(live)
+    return search.result()
 
+
+class _MarginSearch:
+    """Every array is ``[problem]``, and every margin is in decibels."""
+
+    def __init__(
+        self, costs: Costs, targets: Ints, budgets: Floats, criteria: StoppingCriteria
+    ) -> None:
+        self._costs, self._targets, self._budgets = costs, targets, budgets
+        self._criteria = criteria
+        self._best = unproven(costs, *np.zeros((2, *costs.hop1.gain.shape), np.int64))
+        self._achieved = np.full(costs.problems, -np.inf)
+        self._bound = np.full(costs.problems, np.inf)
+        self._bound_tilt = np.zeros(costs.problems)
+
+        self._probe = np.zeros(costs.problems)  # the next
+        self._probes = 0
+        self._tilt = np.zeros(costs.problems)
+        if budgets.shape[1] == 2:
+            self._tilt = sharing.balanced_tilt(sharing.for_two_budgets(costs, budgets)[1])
+        self._lowest_failure = np.full(costs.problems, np.inf)
+        self._highest_doubt = np.full(costs.problems, -np.inf)  # neither met nor ruled out
+        self._bits_run_out = np.full(costs.problems, np.inf)  # about where
+
+    def result(self) -> Margins:
+        """The best allocations, with their bounds."""
+        is_tight = self._bound <= self._achieved + MARGIN_RESOLUTION_DB
+        self._best.proven[:] = is_tight & ~self._best.failed_check
+        return Margins(self._best, self._achieved, self._bound, self._bound_tilt)
+
+    def probe(self, live: Ints) -> Ints:
+        """Make the next probe of each of these problems. Returns those that need another."""
+        costs = self._costs if len(live) == self._costs.problems else self._costs.select(live)
+        probe = self._probe[live]
+        attempt = self._attempt(live, costs.with_margin(10 ** (probe / 10)))
+        lacking = self._targets[live] - costs.bits[attempt.solution.mode].sum(axis=1)
+        margin, is_capped = self._own_margins(live, costs, attempt, lacking)
+        self._record(live, attempt, margin)
+
+        with np.errstate(divide="ignore", invalid="ignore"):
+            lacking_db = costs.steps.in_bits(lacking) * _DB_PER_BIT / min(costs.widths)
+            self._bits_run_out[live] = np.where(
+                lacking > 0, probe - lacking_db, self._bits_run_out[live]
+            )
+            spare_db = np.minimum(-10 * np.log10(attempt.draw), _LONGEST_LEAP_DB)
+            self._probes += 1
+            self._probe[live] = self._next_probe(live, probe + spare_db, is_capped)
+        probe, bound = self._probe[live], self._bound[live]
+        is_open = (probe < bound) & (bound > self._achieved[live] + MARGIN_RESOLUTION_DB)
+        has_both = (bound < np.inf) & (self._achieved[live] > -np.inf)
+        may_go_on = self._criteria.may_go_on[live] | ~has_both
+        return live[is_open & may_go_on & (np.abs(probe) < MAX_MARGIN_DB)]
+
+    def _attempt(self, live: Ints, raised: Costs) -> Attempt:
+        targets, budgets = self._targets[live], self._budgets[live]
+        criteria = self._criteria.select(live)
+        if budgets.shape[1] == 2:
+            attempt = carry(raised, targets, budgets, criteria, self._tilt[live])
+            self._tilt[live] = attempt.tilt
+            return attempt
+        found = optimum.least_power(raised, targets, criteria, within=budgets[:, 0])
+        is_short = raised.bits[found.mode].sum(axis=1) < targets
+        is_ruled_out = is_short | (found.least_power > budgets[:, 0])
+        draw = powers.draw(found.least_power, budgets[:, 0])
+        return Attempt(found, draw, is_ruled_out, self._tilt[live])
+
+    def _own_margins(
+        self, live: Ints, costs: Costs, attempt: Attempt, lacking: Ints
+    ) -> tuple[Floats, Bools]:
+        """Of the attempt's allocations where they can matter, and whether a cap sets each."""
+        margin, is_capped = np.full(len(live), -np.inf), np.zeros(len(live), np.bool_)
+        is_last = attempt.is_ruled_out & (
+            self._probe[live] <= self._achieved[live] + MARGIN_RESOLUTION_DB
+        )
+        at = np.flatnonzero((lacking <= 0) & ~is_last)
+        if len(at):
+            found, own = attempt.solution, costs if len(at) == len(live) else costs.select(at)
+            start = self._probe[live[at]], attempt.tilt[at]
+            margin[at], ceiling = powers.own_margin(
+                own, found.pairing[at], found.mode[at], self._budgets[live[at]], *start
+            )
+            is_capped[at] = margin[at] >= ceiling - _NUDGE_DB
+        return margin, is_capped
+
+    def _record(self, live: Ints, attempt: Attempt, margin: Floats) -> None:
+        found, best, probe = attempt.solution, self._best, self._probe[live]
         best.failed_check[live] |= found.failed_check
-        is_better = margin > achieved[live]
-        kept = (best.pairing, found.pairing), (best.mode, found.mode), (split_tilts, tilt)
-        for field, values in (*kept, (achieved, margin)):
-            field[live[is_better]] = values[is_better]
-        is_tighter = is_ruled_out & (probe[live] < bound[live]) & (margin < probe[live])
+        is_better = margin > self._achieved[live]
+        best.pairing[live[is_better]] = found.pairing[is_better]
+        best.mode[live[is_better]] = found.mode[is_better]
+        self._achieved[live[is_better]] = margin[is_better]
+
+        has_failed = self._achieved[live] < probe - _NUDGE_DB / 2
+        is_tighter = attempt.is_ruled_out & (self._achieved[live] < probe)
         best.put_evidence(live, found, is_tighter)
-        bound[live[is_tighter]], tilts[live[is_tighter]] = probe[live[is_tighter]], tilt[is_tighter]
-        failed = live[margin < probe[live]]
-        lowest_failure[failed] = np.minimum(lowest_failure[failed], probe[failed])
-        doubted = failed[probe[failed] < bound[failed]]
-        highest_doubt[doubted] = np.maximum(highest_doubt[doubted], probe[doubted])
-
-        turn += 1
-        probe[live] = _next_probe(achieved[live], lowest_failure[live], highest_doubt[live], turn)
-        is_open = (probe[live] < bound[live]) & (
-            bound[live] > achieved[live] + MARGIN_RESOLUTION_DB
+        self._bound[live[is_tighter]] = probe[is_tighter]
+        self._bound_tilt[live[is_tighter]] = attempt.tilt[is_tighter]
+        failed = live[has_failed | is_tighter]
+        self._lowest_failure[failed] = np.minimum(self._lowest_failure[failed], self._probe[failed])
+        doubted = live[has_failed & ~is_tighter]
+        self._highest_doubt[doubted] = np.maximum(
+            self._highest_doubt[doubted], self._probe[doubted]
         )
-        live = live[is_open & (np.abs(probe[live]) < MAX_MARGIN_DB)]
-    best.proven[:] = (bound <= achieved + MARGIN_RESOLUTION_DB) & ~best.failed_check
-    return Margins(best, achieved, bound, tilts, split_tilts)
 
+    def _next_probe(self, live: Ints, budget_runs_out: Floats, is_capped: Bools) -> Floats:
+        achieved, failure = self._achieved[live], self._lowest_failure[live]
+        middle = (achieved + failure) / 2
+        leap = np.minimum(budget_runs_out, self._bits_run_out[live])
+        leap = np.where((leap > achieved) & (leap < failure), leap, middle)
+        leap = np.where(leap < np.inf, leap, achieved + _NUDGE_DB * 2.0**self._probes)
+        has_met = achieved >= self._probe[live] - _NUDGE_DB / 2
+        is_creeping = self._probes > _PLAIN_PROBES and self._probes % 2 == 1
+        if is_creeping:
+            leap = np.where(middle < np.inf, middle, leap)
+        # With no time left, only a bound is still sought.
+        must_leap = (is_capped & has_met) | is_creeping | ~self._criteria.may_go_on[live]
+        probe = np.maximum(np.where(must_leap, leap, achieved), achieved + _NUDGE_DB)
 
-def own_margin(
-    costs: Costs, pairing: Ints, mode: Ints, budgets: Floats, start: Floats, tilt: Floats
-) -> Floats:
-    """The highest margin in dB at which these paths fit, searched for from ``start``."""
+        # Where a probe could be neither met nor ruled out, the same goes.
+        beyond = achieved + 4 * np.maximum(self._highest_doubt[live] - achieved, _NUDGE_DB)
+        beyond = np.maximum(beyond, np.where(self._criteria.may_go_on[live], beyond, leap))
+        probe = np.where(failure - achieved <= MARGIN_RESOLUTION_DB, beyond, probe)
 
-    def fits(at: Ints, margin_db: Floats) -> Bools:
-        own = costs if len(at) == costs.problems else costs.select(at)
-        return _powers_at(own, pairing[at], mode[at], budgets[at], margin_db, tilt[at])[1]
-
-    return _highest_where(fits, start)
-
-
-def powers_at(
-    costs: Costs, pairing: Ints, mode: Ints, budgets: Floats, margin_db: Floats, tilt: Floats
-) -> Powers:
-    """Powers within the budgets that deliver a margin which these paths are known to reach."""
-    return _powers_at(costs, pairing, mode, budgets, margin_db, tilt)[0]
-
-
-def _powers_at(
-    costs: Costs, pairing: Ints, mode: Ints, budgets: Floats, margin_db: Floats, tilt: Floats
-) -> tuple[Powers, Bools]:
-    margin = 10 ** (margin_db / 10)
-    if budgets.shape[1] == 1:
-        powers = costs.transmit(pairing, mode, margin)
-        spent = powers.budgeted.sum(axis=1)
-        return powers, (spent <= budgets[:, 0]) & (spent < np.inf)
-    costs, budgets = sharing.for_two_budgets(costs, budgets)
-    split = sharing.split_within(costs, pairing, mode, budgets, tilt, margin)
-    return costs.as_sent(pairing, split.source, split.relay), split.fits
-
-
-def _probe(
-    costs: Costs, targets: Ints, budgets: Floats, margin_db: Floats, criteria: StoppingCriteria
-) -> tuple[Solution, Bools, Floats]:
-    """A good allocation at this margin, whether the bits surely do not fit, and the tilt."""
-    raised = costs.with_margin(10 ** (margin_db / 10))
-    if budgets.shape[1] == 2:
-        shared = two_budgets.most_bits(raised, budgets, criteria, enough=targets)
-        return shared.solution, shared.solution.most_bits < targets, shared.tilt
-    found = optimum.least_power(raised, targets, criteria)
-    is_short = costs.bits[found.mode].sum(axis=1) < targets
-    return found, is_short | (found.least_power > budgets[:, 0]), np.zeros(len(targets))
-
-
-def _next_probe(
-    achieved: Floats, lowest_failure: Floats, highest_doubt: Floats, turn: int
-) -> Floats:
-    with np.errstate(invalid="ignore"):
-        leap = np.fmin(achieved + 0.05 * 2.0 ** (turn // 2), (achieved + lowest_failure) / 2)
-        probe = (
-            achieved + _NUDGE_DB
-            if turn < 3 or turn % 2 == 0
-            else np.maximum(leap, achieved + _NUDGE_DB)
-        )
-        # Where a probe could be neither met nor ruled out, only a bound is left to find.
-        beyond = achieved + 2 * np.maximum(highest_doubt - achieved, _NUDGE_DB)
-        probe = np.where(lowest_failure - achieved <= MARGIN_RESOLUTION_DB, beyond, probe)
-    downwards = np.maximum(2 * lowest_failure - 3, 1 - MAX_MARGIN_DB)
-    return np.where(
-        achieved > -np.inf, probe, np.where(downwards < lowest_failure, downwards, -np.inf)
-    )
-
-
-def _highest_where(holds: Callable[[Ints, Floats], Bools], start: Floats) -> Floats:
-    """By galloping and then bisection; infinite if it is past the limit on either side."""
-    low, high = np.full(len(start), -np.inf), np.full(len(start), np.inf)
-    live, tried, stride = np.arange(len(start)), start, 0.25
-    while len(live):
-        is_low = holds(live, tried)
-        low[live[is_low]], high[live[~is_low]] = tried[is_low], tried[~is_low]
-        live = live[(high[live] - low[live] > _PRECISION_DB) & (np.abs(tried) < MAX_MARGIN_DB)]
-        below, above = low[live], high[live]
-        with np.errstate(invalid="ignore"):
-            tried = np.where(
-                above == np.inf,
-                below + stride,
-                np.where(below == -np.inf, above - stride, (below + above) / 2),
-            )
-        tried, stride = np.clip(tried, -MAX_MARGIN_DB, MAX_MARGIN_DB), 2 * stride
-    return np.where(high < np.inf, low, np.inf)
+        lower = np.maximum(2 * failure - _DB_PER_BIT, 1 - MAX_MARGIN_DB)
+        return np.where(achieved > -np.inf, probe, np.where(lower < failure, lower, -np.inf))

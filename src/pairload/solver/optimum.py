@@ -7,10 +7,10 @@ import numpy as np
 from pairload import _core
 from pairload._core import NO_TARGET
 from pairload.model import limits
-from pairload.model.arrays import Bools, Floats, Ints
+from pairload.model.arrays import Floats, Ints
 from pairload.model.costs.paths import Costs
 from pairload.model.results.solution import Solution
-from pairload.solver import layout
+from pairload.solver import layout, powers
 from pairload.solver.deadline import StoppingCriteria
 
 #: Pairings that a gap may take before the batch returns to Python. More would be wasted on the gaps
@@ -20,43 +20,52 @@ QUICK_EFFORT = 24
 _BOUNDLESS = 1e250  # more power than any link within the limits can use
 
 
-def most_bits(costs: Costs, budgets: Floats, criteria: StoppingCriteria) -> Solution:
-    """The most bits within each problem's budget."""
-    return optimum(costs, budgets, np.full(len(budgets), NO_TARGET), criteria)
+def most_bits(
+    costs: Costs, budgets: Floats, criteria: StoppingCriteria, *, is_quick: bool = False
+) -> Solution:
+    """The most bits within each budget. With ``is_quick``, a gap gets only the quick steps."""
+    power_limits = np.where(budgets < _BOUNDLESS, budgets * (1 + limits.OVERDRAFT), np.inf)
+    return _optimum(costs, power_limits, np.full(len(budgets), NO_TARGET), criteria, is_quick)
 
 
-def least_power(costs: Costs, targets: Ints, criteria: StoppingCriteria) -> Solution:
-    """The least power for at least so many steps. Out of reach, it has the most bits instead."""
-    return optimum(costs, np.full(len(targets), np.inf), targets, criteria)
+def least_power(
+    costs: Costs, targets: Ints, criteria: StoppingCriteria, *, within: Floats | None = None
+) -> Solution:
+    """The least power for at least so many steps. Out of reach, it has the most bits instead.
 
-
-def optimum(costs: Costs, budgets: Floats, targets: Ints, criteria: StoppingCriteria) -> Solution:
-    """Each problem has an infinite budget or ``NO_TARGET``.
-
-    A faster engine tries looser masks first: an answer that keeps the real ones is optimal.
+    With budgets to be ``within``, a gap is closed only as far as it takes to tell whether it is.
     """
-    power_limits = np.where(budgets < _BOUNDLESS, budgets, np.inf) * (1 + limits.OVERDRAFT)
+    power_limits = np.full(len(targets), np.inf) if within is None else within
+    return _optimum(costs, power_limits, targets, criteria, is_quick=False)
+
+
+def _optimum(
+    costs: Costs, power_limits: Floats, targets: Ints, criteria: StoppingCriteria, is_quick: bool
+) -> Solution:
+    """A faster engine tries looser masks first: an answer that keeps the real ones is optimal."""
     relaxed = costs.relaxed()
     if relaxed is None:
-        return _solve(costs, power_limits, targets, criteria)
+        return _solve(costs, power_limits, targets, criteria, is_quick)
 
     def solve_again(own: Costs, chosen: Ints) -> None:
         if len(chosen):
             goals = power_limits[chosen], targets[chosen]
-            solution.put(chosen, _solve(own.select(chosen), *goals, criteria.select(chosen)))
+            again = _solve(own.select(chosen), *goals, criteria.select(chosen), is_quick)
+            solution.put(chosen, again)
 
-    def breaks_mask() -> Bools:
-        return np.asarray(
-            np.isinf(costs.transmit(solution.pairing, solution.mode).budgeted).any(axis=1)
-        )
+    def real_power() -> Floats:
+        spent = powers.least_powers(costs, solution.pairing, solution.mode).budgeted
+        return np.asarray(spent.sum(axis=1))
 
     # No time is spent on a looser problem's gap until its answer is seen to keep the mask.
     solution = _solve(relaxed, power_limits, targets, criteria, is_quick=True)
-    is_broken = breaks_mask()
-    if len(still_open := np.flatnonzero(~(solution.proven | is_broken))):
-        solve_again(relaxed, still_open)
-        is_broken = breaks_mask()
-    solve_again(costs, np.flatnonzero(is_broken))
+    power = real_power()
+    is_told = (power <= power_limits) | (solution.least_power > power_limits)
+    is_told &= (targets != NO_TARGET) & (power_limits < np.inf)
+    if not is_quick and (is_open := ~solution.proven & ~is_told & (power < np.inf)).any():
+        solve_again(relaxed, np.flatnonzero(is_open))
+        power = real_power()
+    solve_again(costs, np.flatnonzero(power == np.inf))
     return solution
 
 
@@ -83,9 +92,8 @@ def _solve(
     power_limits: Floats,
     targets: Ints,
     criteria: StoppingCriteria,
-    is_quick: bool = False,
+    is_quick: bool,
 ) -> Solution:
-    """With ``is_quick``, a gap gets only the core's quick steps."""
     batch, solution = layout.batch_of(costs), _room_for(costs)
     goals = power_limits, targets, criteria.accounts, criteria.account_of
     request = batch, *goals, QUICK_EFFORT, criteria.tolerance, _core.Answers(*solution)

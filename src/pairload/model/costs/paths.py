@@ -216,6 +216,19 @@ class Costs:
             snr = physics.delivered_snr(self.scheme, gain * source, relayed, direct * source)
         return np.asarray(snr >= self.thresholds[problem, mode] * (1 - tolerance))
 
+    def highest_margin(self, pairing: Ints, mode: Ints) -> Floats:
+        """``[problem]``: the factor on the thresholds at which some path runs out of power.
+
+        It has then reached a cap, or what a fixed node allows.
+        """
+        (a, d, source_limit), (b, _, relay_limit) = self.hop1.traits, self._partners(pairing)
+        links = (a, source_limit), (b, relay_limit), (d, source_limit)
+        with np.errstate(all="ignore"):
+            snrs = (np.where(gain > 0, np.minimum(gain * most, 1e150), 0.0) for gain, most in links)
+            need = self.thresholds.take(flat_index(self.thresholds, mode))
+            margins = physics.delivered_snr(self.scheme, *snrs) / need
+        return np.asarray(np.where(mode > 0, margins, np.inf).min(axis=1))
+
     def _partners(self, pairing: Ints) -> tuple[Values, ...]:
         return self.hop2.take(flat_index(self.hop2.gain, pairing))  # the unpaired are silent
 

@@ -4,9 +4,11 @@ Any weights turn the two budgets into one that follows from them: a total budget
 For given paths, the powers that suffice form a convex set. So they fit both budgets exactly if they
 fit every weighted one, and the cheapest split at some weights shows which it is.
 
-The *tilt* is the logarithm of the source's weight over the relay's.
+The *tilt* is the logarithm of the source's weight over the relay's. The *draw* of some powers is
+the larger of the shares that they spend of the two budgets, so they fit if it is at most 1.
 """
 
+from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -23,16 +25,19 @@ from pairload.model.limits import OVERDRAFT
 FULL_TILT = 40.0
 
 _UNLIMITED = 1e100  # times the other node's budget; it stands for an infinite one
-_MOST_TILTS = 80  # enough to gallop anywhere and then bisect down to rounding
+_MOST_TILTS = 80  # enough to gallop anywhere and then narrow down to rounding
+_FIRST_STRIDE = 0.05  # in the tilt, at least
+_PRECISION = 2e-9  # of the least draw
 
 
 class Split(NamedTuple):
-    """What each node sends on each path, ``[problem, m]``, and whether that keeps both budgets."""
+    """What each node sends on each path, ``[problem, m]``, and how that suits the budgets."""
 
     source: Floats
     relay: Floats
+    draw: Floats  # the larger of the two shares of a budget that are spent
     fits: Bools
-    tilt: Floats  # where it does not, one at which the weighted budget is overdrawn
+    tilt: Floats  # at which even the cheapest split spends the most of the weighted budget
     first_sums: Floats  # [problem, node]: of the cheapest split at the first tilt
 
 
@@ -71,81 +76,119 @@ def weights_at(tilt: Floats) -> Floats:
     return np.exp(np.minimum(tilt[:, None] * (1.0, -1.0), 0.0))
 
 
-def cheapest_split(
-    costs: Costs, pairing: Ints, mode: Ints, tilt: Floats, margin: Floats | None = None
-) -> Floats:
-    """``[node, problem, m]``: the powers with the least weighted sum."""
-    if costs.form == physics.SUM:  # there is no choice
-        return np.array(costs.node_powers(pairing, mode, margin))
+def split_within(costs: Costs, pairing: Ints, mode: Ints, budgets: Floats, tilt: Floats) -> Split:
+    """Look for powers that keep both budgets, starting from the cheapest split at ``tilt``."""
+
+    def is_known(least: Floats, most: Floats) -> Bools:
+        return (most <= 1 + OVERDRAFT) | (least > 1 + OVERDRAFT)
+
+    return _balanced(costs, (pairing, mode), budgets, tilt, is_known)
+
+
+def best_split(costs: Costs, pairing: Ints, mode: Ints, budgets: Floats, tilt: Floats) -> Split:
+    """The same for the powers with the least draw."""
+
+    def is_known(least: Floats, most: Floats) -> Bools:
+        return least >= most * (1 - _PRECISION)
+
+    return _balanced(costs, (pairing, mode), budgets, tilt, is_known)
+
+
+def _cheapest_split(costs: Costs, pairing: Ints, mode: Ints, tilt: Floats) -> Floats:
+    """``[problem, node, m]``: the powers with the least weighted sum."""
     weights = weights_at(tilt)
-    return np.asarray(
-        costs.weighted(weights).node_powers(pairing, mode, margin) / weights.T[:, :, None]
-    )
+    powers = np.stack(costs.weighted(weights).node_powers(pairing, mode), axis=1)
+    return np.asarray(powers / weights[:, :, None])
 
 
-def split_within(
+def _shares(powers: Floats, budgets: Floats) -> Floats:
+    """``[..., node]``: of each budget, what is spent."""
+    return np.asarray(powers.sum(axis=-1) / np.maximum(budgets, 1e-300))
+
+
+def _balanced(
     costs: Costs,
-    pairing: Ints,
-    mode: Ints,
+    paths: tuple[Ints, Ints],
     budgets: Floats,
     tilt: Floats,
-    margin: Floats | None = None,
+    is_known: Callable[[Floats, Floats], Bools],
 ) -> Split:
-    """Look for powers that keep both budgets, starting from the cheapest split at ``tilt``."""
-    powers, limits = cheapest_split(costs, pairing, mode, tilt, margin), budgets * (1 + OVERDRAFT)
-    sums = powers.sum(axis=2).T
-    over = sums - limits
-    fits = (over <= 0).all(axis=1)
-    if fits.all():
-        return Split(powers[0], powers[1], fits, tilt, sums)
-    if costs.form == physics.SUM:
-        return Split(
-            powers[0],
-            powers[1],
-            fits,
-            balanced_tilt(budgets) + np.sign(over[:, 0]) * FULL_TILT,
-            sums,
-        )
-
-    # The last split that overdrew each node, and its tilt, enclose those that may fit.
-    tilt, ends, sides = (
-        tilt.copy(),
-        np.tile([-np.inf, np.inf], (len(tilt), 1)),
-        np.zeros((2, *powers.shape)),
-    )
-    live, stride = np.arange(len(tilt)), 0.5
-    for _ in range(_MOST_TILTS):
-        with np.errstate(invalid="ignore"):
-            may_fit = (over * weights_at(tilt[live])).sum(axis=1) <= 0
-        is_open = may_fit & ~fits[live]
-        live, side = live[is_open], (over[is_open, 1] > 0).astype(np.int64)
-        ends[live, side], sides[side, :, live] = tilt[live], powers[:, live].swapaxes(0, 1)
-        enclosed = live[np.isfinite(ends[live]).all(axis=1)]
-        fits[enclosed], powers[:, enclosed] = _blend(sides[:, :, enclosed], limits[enclosed])
-        live = live[~fits[live]]
-        if len(live) == 0:
-            break
-        low, high = ends[live].T
-        tilt[live] = np.where(
-            high == np.inf,
-            low + stride,
-            np.where(low == -np.inf, high - stride, low / 2 + high / 2),
-        )
-        own_margin, stride = (
-            None if margin is None else margin[live],
-            min(2 * stride, FULL_TILT / 2),
-        )
-        powers[:, live] = cheapest_split(
-            costs.select(live), pairing[live], mode[live], tilt[live], own_margin
-        )
-        over = powers[:, live].sum(axis=2).T - limits[live]
-        fits[live] = (over <= 0).all(axis=1)
-    return Split(powers[0], powers[1], fits, tilt, sums)
+    """Narrow the least draw down, until enough ``is_known`` from its two bounds."""
+    with np.errstate(all="ignore"):
+        if costs.form == physics.SUM:  # there is no choice
+            powers = np.stack(costs.node_powers(*paths), axis=1)
+            first_sums, shares = powers.sum(axis=2), _shares(powers, budgets)
+            tilt = balanced_tilt(budgets) + np.where(shares[:, 0] > shares[:, 1], 1, -1) * FULL_TILT
+        else:
+            search = _SplitSearch(costs, paths, budgets, tilt)
+            first_sums = search.run(is_known)
+            powers, tilt = search.best, search.tightest_tilt
+        draw = _shares(powers, budgets).max(axis=1)
+    return Split(powers[:, 0], powers[:, 1], draw, draw <= 1 + OVERDRAFT, tilt, first_sums)
 
 
-def _blend(sides: Floats, limits: Floats) -> tuple[Bools, Floats]:
-    """Whether a mix of two splits, each of which overdraws one node, keeps both; and that mix."""
-    over = sides.sum(axis=3) - limits.T  # [side, node, problem]
-    least, most = over[0, 0] / (over[0, 0] - over[1, 0]), over[0, 1] / (over[0, 1] - over[1, 1])
-    share = ((least + most) / 2)[:, None]
-    return least <= most, (1 - share) * sides[0] + share * sides[1]
+class _SplitSearch:
+    """Keeps the last split that was heavier on each node. A blend of the two can even them out."""
+
+    def __init__(
+        self, costs: Costs, paths: tuple[Ints, Ints], budgets: Floats, tilt: Floats
+    ) -> None:
+        self._costs, self._paths, self._budgets = costs, paths, budgets
+        self._tilt = tilt.copy()
+        self.best = _cheapest_split(costs, *paths, tilt)
+        self.tightest_tilt = tilt.copy()
+        self._least = np.full(len(tilt), -np.inf)  # no split has a lower draw
+        self._sides = np.full((2, *self.best.shape), np.nan)
+        self._side_tilts = np.full((2, len(tilt)), np.nan)
+
+    def run(self, is_known: Callable[[Floats, Floats], Bools]) -> Floats:
+        """Returns the sums of the first split."""
+        live, powers = np.arange(len(self._tilt)), self.best.copy()
+        first_sums = powers.sum(axis=2)
+        for turn in range(_MOST_TILTS):
+            most = self._take(live, powers)
+            live = live[~is_known(self._least[live], most) & (most < np.inf)]
+            if len(live) == 0:
+                break
+            self._tilt[live] = self._next_tilt(live, turn)
+            costs = self._costs if len(live) == len(self._tilt) else self._costs.select(live)
+            powers = _cheapest_split(costs, *(part[live] for part in self._paths), self._tilt[live])
+        return np.asarray(first_sums)
+
+    def _take(self, live: Ints, powers: Floats) -> Floats:
+        """Learn from the cheapest splits at the present tilts. Returns the best draws so far."""
+        budgets, tilt = self._budgets[live], self._tilt[live]
+        shares, weighted = _shares(powers, budgets), weights_at(tilt) * budgets
+        least = (shares * weighted).sum(axis=1) / np.maximum(weighted.sum(axis=1), 1e-300)
+        is_tighter = least > self._least[live]
+        self._least[live[is_tighter]] = least[is_tighter]
+        self.tightest_tilt[live[is_tighter]] = tilt[is_tighter]
+
+        side = (shares[:, 1] > shares[:, 0]).astype(np.int64)
+        self._sides[side, live], self._side_tilts[side, live] = powers, tilt
+        sides = self._sides[:, live]
+        lean = -np.diff(_shares(sides, budgets))  # towards the source, by side
+        share = (lean[0] / (lean[0] - lean[1]))[:, None]
+        draw = _shares(self.best[live], budgets).max(axis=1)
+        for candidate in (powers, (1 - share) * sides[0] + share * sides[1]):
+            own_draw = _shares(candidate, budgets).max(axis=1)
+            self.best[live[own_draw < draw]] = candidate[own_draw < draw]
+            draw = np.fmin(draw, own_draw)
+        return np.asarray(draw)
+
+    def _next_tilt(self, live: Ints, turn: int) -> Floats:
+        """Gallop until both sides are known. Then the secant takes turns with their chord.
+
+        The secant is quick where the powers move smoothly, and the chord ends where they jump.
+        """
+        sums, (low, high) = self._sides[:, live].sum(axis=3), self._side_tilts[:, live]
+        lean = -np.diff(np.log(sums / self._budgets[live]))[..., 0]
+        if turn % 3 == 2 or not self._costs.scheme.amplifies:
+            between = np.log((sums[1, :, 1] - sums[0, :, 1]) / (sums[0, :, 0] - sums[1, :, 0]))
+        else:
+            between = low + (high - low) * lean[0] / (lean[0] - lean[1])
+        between = np.where((between > low) & (between < high), between, (low + high) / 2)
+        stride = np.fmax(np.fmax(4 * lean[0], -4 * lean[1]), _FIRST_STRIDE) * 3.0**turn
+        stride = np.minimum(stride, FULL_TILT / 4)
+        galloped = np.where(np.isnan(high), low + stride, high - stride)
+        return np.where(np.isnan(between), galloped, between)

@@ -48,6 +48,9 @@ class TableCosts(Costs):
         incoming = np.arange(self.widths[0])
         return Powers(self.power(self._batch_index(), incoming, pairing, mode), None, None)
 
+    def highest_margin(self, pairing: Ints, mode: Ints) -> Floats:
+        return np.full(self.problems, np.inf)  # no formula tells
+
     def delivers(self, pairing: Ints, mode: Ints, powers: Powers, tolerance: float) -> Bools:
         return powers.budgeted >= self.transmit(pairing, mode).budgeted * (1 - tolerance)
 
