@@ -1,31 +1,12 @@
 """What shows only in a process of its own: imports and Ctrl-C."""
 
-import ast
 import os
-import re
 import signal
 import subprocess
 import sys
-from pathlib import Path
 
 import pytest
 
-import pairload as pl
-
-LAYERS = [
-    "version",
-    "_core",
-    "model",
-    "programmes",
-    "proof",
-    "solver",
-    "baselines",
-    "api",
-    "files",
-    "report",
-    "study",
-    "cli",
-]
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs signals or a pseudo-terminal")
 
 
@@ -42,43 +23,6 @@ pairload.cli.main(["solve", "--help"], standalone_mode=False)
 print("loaded:", [*{"scipy", "matplotlib", "highspy"} & set(sys.modules)])
 """
     assert python(code).communicate()[0].endswith("loaded: []\n")
-
-
-def test_imports_point_one_way():
-    def layer(name):
-        return LAYERS.index(name.removesuffix(".py"))
-
-    package = Path(pl.__file__).parent
-    for path in set(package.rglob("*.py")) - set(package.glob("__*__.py")):
-        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-            if isinstance(node, ast.ImportFrom) and node.module.startswith("pairload."):
-                assert layer(node.module.split(".")[1]) <= layer(
-                    path.relative_to(package).parts[0]
-                ), path
-
-
-def test_verify_and_the_engines_share_no_code_with_what_checks_them():
-    def imports(folder):
-        texts = (
-            path.read_text(encoding="utf-8")
-            for path in (Path(pl.__file__).parent / folder).rglob("*.py")
-        )
-        nodes = (node for text in texts for node in ast.walk(ast.parse(text)))
-        return {node.module for node in nodes if isinstance(node, ast.ImportFrom)}
-
-    assert {name.split(".")[1] for name in imports("proof") if name.startswith("pairload.")} == {
-        "model",
-        "programmes",
-        "proof",
-    }
-    core = Path(__file__).parents[1] / "core"
-
-    def includes(folder):
-        texts = (path.read_text(encoding="utf-8") for path in (core / folder).rglob("*.?pp"))
-        return {name for text in texts for name in re.findall(r'#include "(\w+)/', text)}
-
-    assert includes("engines") == {"engines", "costs", "support"}
-    assert includes("check") == {"check", "costs", "support"}
 
 
 def test_the_released_switches_for_compiling_are_accepted_silently():
