@@ -105,7 +105,7 @@ def spy(monkeypatch, module, name):
 
 def checked(link, modes, answer):
     """Return an answer that claims to be optimal, once ``verify`` agrees."""
-    report = pl.verify(link, modes, answer, time_limit=1.0)
+    report = pl.verify(link, modes, answer, time_limit=1.0)  # more time only finds more faults
     assert report.problems == [], report.problems
     assert np.all(report.feasible)
     assert np.all(answer.status == "optimal")

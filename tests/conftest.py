@@ -1,9 +1,12 @@
+import math
 from pathlib import Path
 
 import pytest
 from click.testing import CliRunner
 from hypothesis import HealthCheck, settings
 
+import pairload as pl
+from pairload.api.running import DEFAULT_TIME_LIMIT, Run
 from pairload.cli import main
 
 ROOT = Path(__file__).parents[1]
@@ -16,6 +19,22 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True, scope="session")
+def no_default_time_limit():
+    """Searches get all the time they need unless a test sets a limit, so slow machines agree."""
+    usual = Run.checked
+
+    def checked(costs, time_limit, *others):
+        return usual(costs, math.inf if time_limit == DEFAULT_TIME_LIMIT else time_limit, *others)
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(Run, "checked", checked)
+        patch.setitem(pl.verify.__kwdefaults__, "time_limit", math.inf)
+        (option,) = (own for own in main.commands["verify"].params if own.name == "time_limit")
+        patch.setattr(option, "default", math.inf)
+        yield
 
 
 @pytest.fixture

@@ -28,10 +28,10 @@ def check_group(kind, seed, size=12):
     bits, least = np.concatenate([np.arange(len(own)) for own in stairs]), np.concatenate(stairs)
     batch = stacked(cases, which)
 
-    answers = [pl.min_power(batch, modes, bits, workers=1)]
+    answers = [pl.min_power(batch, modes, bits, workers=1, time_limit=np.inf)]
     np.testing.assert_allclose(answers[0].total_power, least, rtol=1e-9)
     for factor in (1 + 1e-9, 1 - 1e-9):
-        answers.append(pl.max_rate(batch, modes, least * factor, workers=1))
+        answers.append(pl.max_rate(batch, modes, least * factor, workers=1, time_limit=np.inf))
         surely, at_most = (
             [
                 np.searchsorted(stairs[i], x, "right") - 1

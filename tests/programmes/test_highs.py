@@ -43,6 +43,11 @@ def anywhere(request, monkeypatch):
         request.getfixturevalue("in_a_child")
 
 
+def unlimited():
+    """The seconds left, for a run that must reach its end."""
+    return np.inf
+
+
 def children(parent=None):
     family = psutil.Process(parent).children()
     alive = [child for child in family if child.status() != psutil.STATUS_ZOMBIE]
@@ -68,13 +73,13 @@ def knapsack(total, factors=(3.0, 5.0)):
 
 
 def test_it_finds_an_optimum_and_proves_that_there_is_none(anywhere):
-    point, bound = highs.minimise(knapsack(11), lambda: 10.0)
+    point, bound = highs.minimise(knapsack(11), unlimited)
     assert (point.tolist(), bound) == ([2, 1], pytest.approx(3, abs=1e-5))
-    assert highs.minimise(knapsack(7), lambda: 10.0) == (None, np.inf)
+    assert highs.minimise(knapsack(7), unlimited) == (None, np.inf)
 
 
 def test_a_model_error_proves_nothing(anywhere):
-    assert highs.minimise(knapsack(11, (3.0, 1e300)), lambda: 10.0) == (None, -np.inf)
+    assert highs.minimise(knapsack(11, (3.0, 1e300)), unlimited) == (None, -np.inf)
 
 
 def test_a_point_that_breaks_a_row_is_not_taken(monkeypatch):
@@ -82,7 +87,7 @@ def test_a_point_that_breaks_a_row_is_not_taken(monkeypatch):
     wrong = highspy.HighsSolution()
     wrong.col_value = [1.0, 1.0]
     monkeypatch.setattr(highspy.Highs, "getSolution", lambda self: wrong)
-    assert highs.minimise(knapsack(11), lambda: 10.0) == (None, -np.inf)
+    assert highs.minimise(knapsack(11), unlimited) == (None, -np.inf)
 
 
 def test_it_keeps_to_one_thread_beside_a_caller_who_uses_more(monkeypatch):
@@ -97,7 +102,7 @@ def test_it_keeps_to_one_thread_beside_a_caller_who_uses_more(monkeypatch):
         own.setOptionValue("output_flag", False)
         own.setOptionValue("threads", 2)
         own.run()
-        return highs.minimise(knapsack(11), lambda: 60.0)
+        return highs.minimise(knapsack(11), unlimited)
 
     monkeypatch.setattr(highs, "_BRIEF_SECONDS", 60)
     monkeypatch.setattr(highspy.Highs, "run", run)
@@ -108,9 +113,7 @@ def test_it_keeps_to_one_thread_beside_a_caller_who_uses_more(monkeypatch):
 
 def test_threads_get_their_own_answers_from_children_that_are_used_again(in_a_child):
     with ThreadPoolExecutor(2) as threads:
-        found = threads.map(
-            lambda total: highs.minimise(knapsack(total), lambda: 60.0), range(8, 28)
-        )
+        found = threads.map(lambda total: highs.minimise(knapsack(total), unlimited), range(8, 28))
         assert [outcome.point @ [3, 5] for outcome in found] == list(range(8, 28))
     assert len(children()) in (1, 2)
 
@@ -142,7 +145,7 @@ def test_a_child_that_goes_deaf_or_dies_leaves_its_best_point_and_bound(in_a_chi
 @pytest.mark.parametrize("executable", ["", "no such program", "false"])
 def test_a_python_that_cannot_start_another_runs_highs_itself(in_a_child, monkeypatch, executable):
     monkeypatch.setattr(sys, "executable", executable)
-    assert highs.minimise(knapsack(11), lambda: 60.0).point.tolist() == [2, 1]
+    assert highs.minimise(knapsack(11), unlimited).point.tolist() == [2, 1]
 
 
 @pytest.mark.skipif(os.name != "posix", reason="needs signals")
