@@ -22,7 +22,7 @@ import pairload as pl
 from pairload.study import cluster as dispatch
 from pairload.study import connection, remote
 
-# Forty chunks of a method that a new worker need not compile.
+# Forty chunks of a quick method.
 STUDY = {"subcarriers": 8, "snr2_db": [5, 15], "trials": 20_000, "methods": "uniform"}
 TOML = "".join(f"{key} = {value!r}\n" for key, value in STUDY.items())
 
@@ -71,9 +71,15 @@ def dask(role, *arguments, cwd, path=None):
 
 
 def other_pairload(tmp_path, source):
-    (tmp_path / "site").mkdir()
-    (tmp_path / "site" / "pairload.py").write_text(source)
-    return tmp_path / "site"
+    """A folder whose ``pairload`` hides the real one from a process that looks there first."""
+    site = tmp_path / "site"
+    site.mkdir()
+    (site / "pairload.py").write_text(source)
+    # An editable install has a finder of its own, which would otherwise be asked first.
+    (site / "sitecustomize.py").write_text(
+        "import sys, importlib.machinery\nsys.meta_path.insert(0, importlib.machinery.PathFinder)\n"
+    )
+    return site
 
 
 def command(tmp_path, address, toml=TOML, patience=30):
