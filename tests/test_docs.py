@@ -2,6 +2,7 @@
 
 import dataclasses
 import doctest
+import inspect
 import re
 import shlex
 import shutil
@@ -30,6 +31,15 @@ def test_a_pages_examples_run_and_its_links_lead_somewhere(page, run, tmp_path, 
         assert (page.parent / target).exists()
 
 
+@pytest.mark.parametrize("name", ["architecture.md", "paper.md"])
+def test_the_source_files_that_a_page_names_exist(name):
+    text = (ROOT / "docs" / name).read_text(encoding="utf-8")
+    paths = re.findall(r"`([\w/]+/[\w]+\.(?:py|[ch]pp|toml))`", text)
+    folders = ROOT, ROOT / "src" / "pairload"
+    assert paths
+    assert [path for path in paths if not any((top / path).exists() for top in folders)] == []
+
+
 def test_the_csiread_recipe_gives_the_measured_table(shared, monkeypatch):
     pytest.importorskip("csiread")
     monkeypatch.chdir(shared / "data" / "raw")
@@ -39,15 +49,25 @@ def test_the_csiread_recipe_gives_the_measured_table(shared, monkeypatch):
     assert names["link"].hop2[0] == pytest.approx(table.hop2, rel=1e-6)
 
 
-def test_the_api_page_names_everything_public():
+def test_the_api_page_shows_everything_public():
     text = (ROOT / "docs" / "api.md").read_text(encoding="utf-8")
-    assert [name for name in pl.__all__ if f"`{name}" not in text] == ["__version__"]
+    shown = re.findall(r"^::: pairload\.(\w+)$", text, re.M)
+    assert sorted([*shown, "__version__"]) == sorted(pl.__all__)
 
 
 @pytest.mark.parametrize(
-    "result", [pl.Allocation, pl.Channels, pl.Comparison, pl.Frontier, pl.Trace, pl.Verification]
+    "result",
+    [
+        pl.Allocation,
+        pl.Channels,
+        pl.Comparison,
+        pl.Frontier,
+        pl.Sweep,
+        pl.Trace,
+        pl.Verification,
+        pl.Waterfilling,
+    ],
 )
-def test_the_api_page_names_every_field(result):
-    text = (ROOT / "docs" / "api.md").read_text(encoding="utf-8")
-    names = [field.name for field in dataclasses.fields(result)]
-    assert [name for name in names if not re.search(rf"(`|, ){name}\b", text)] == []
+def test_a_results_docstring_describes_every_field(result):
+    described = re.findall(r"^(\w+) : ", inspect.getdoc(result), re.M)
+    assert sorted(described) == sorted(field.name for field in dataclasses.fields(result))

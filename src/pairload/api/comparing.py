@@ -32,18 +32,30 @@ _WIDEST_DB = 1000.0
 
 @dataclass(frozen=True, kw_only=True)
 class Comparison:
-    """How one method fares against the optimum."""
+    """How one method fares against the optimum; :func:`compare` returns one for each method.
+
+    Attributes
+    ----------
+    method : str
+        The method's name.
+    allocation : Allocation or Waterfilling
+        Its answer, which for ``"waterfill"`` is a :class:`Waterfilling`.
+    lost_bits : float
+        How many bits fewer than the optimum it carries. That is negative for water-filling, and 0
+        where ``bits`` was given. For several users, these are bits of the weighted sum or of the
+        common rate.
+    extra_power_db : float
+        The budget with which it matches the optimum, over the least budget that does, in decibels.
+        Two budgets are scaled together. It is infinite if no budget is enough. For several users or
+        relays, the rival keeps its choice of subcarriers while its power is raised.
+    lost_margin_db : float or None
+        How much less margin it has, where margins are compared.
+    """
 
     method: str
-    #: For ``"waterfill"``, a :class:`Waterfilling`.
     allocation: Allocation | Waterfilling
-    #: How many bits fewer it carries; negative for water-filling, which is the ceiling. For several
-    #: users, they are bits of the weighted sum or of the common rate.
     lost_bits: float
-    #: The budget with which it carries the optimum's bits, over the least for them, in decibels.
-    #: Two budgets are scaled together. It is infinite if no budget is enough.
     extra_power_db: float
-    #: How much less margin it has, where bits were given.
     lost_margin_db: float | None = None
 
 
@@ -74,11 +86,13 @@ def compare(
         the common rates of :func:`max_min_rate`. A share of 1 is each user's.
     methods : sequence of str, optional
         By default, all that suit the link, its size and the modes. ``"waterfill"`` adds the
-        continuous-rate ceiling, if the modes are Shannon's with a gap.
+        continuous-rate ceiling, if the modes are Shannon's with a gap. A rival that cannot give
+        several users their bits at all is left out, unless it is named here.
 
     Returns
     -------
     list of Comparison
+        One for each method.
 
     Examples
     --------

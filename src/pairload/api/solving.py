@@ -40,6 +40,9 @@ def max_rate(
 ) -> Allocation:
     """Carry the most bits whose power sums to no more than ``budget``.
 
+    Over the pairing and each path's mode, this maximises Σ bits subject to Σ power ≤ budget. A
+    path's power is the least with which its end-to-end SNR meets the threshold of its mode.
+
     Parameters
     ----------
     link : Link
@@ -61,12 +64,19 @@ def max_rate(
         The slow steps of gap closing stop once the answer is within this share of its bound. It is
         then ``feasible``, with no warning. By default 0 if bits and weights are whole, else 0.001.
     workers : int, optional
-        Threads that share a batch; by default one for each core.
+        Threads that share a batch; by default one for each core. The answers do not depend on it.
 
     Returns
     -------
     Allocation
         Its ``bound`` is the most bits that are not ruled out.
+
+    Raises
+    ------
+    InfeasibleError
+        If the budget does not carry ``at_least``.
+    TimeoutError
+        If, within ``time_limit``, an allocation with ``at_least`` was neither found nor ruled out.
 
     Examples
     --------
@@ -98,6 +108,8 @@ def min_power(
 ) -> Allocation:
     """Carry at least ``bits`` with the least power.
 
+    Over the pairing and each path's mode, this minimises Σ power subject to Σ bits ≥ ``bits``.
+
     Parameters
     ----------
     link, modes, time_limit, tolerance, workers
@@ -118,6 +130,9 @@ def min_power(
     ------
     InfeasibleError
         If no power is enough.
+    TimeoutError
+        If, within ``time_limit``, an allocation with every user's bits was neither found nor ruled
+        out. Only a ``Multiuser`` can cause this.
 
     Examples
     --------

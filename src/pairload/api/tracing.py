@@ -18,16 +18,29 @@ from pairload.model.results.allocation import Allocation
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Trace:
-    """A run of the subgradient method. Each array has one entry for each iterate."""
+    """A run of the paper's subgradient method, from :func:`subgradient`.
+
+    Attributes
+    ----------
+    allocation : Allocation
+        The method's answer.
+    price : array, [iterate]
+        The Lagrange multiplier λ at each step, in bits per unit of power.
+    bits : array, [iterate]
+        The total bits of the allocation that λ selects.
+    power : array, [iterate]
+        Its total power, linear, which may exceed the budget.
+    dual : array, [iterate]
+        The dual function g(λ), which bounds the bits from above.
+    stopped_early : bool
+        Whether the paper's Theorem 2 ended the run.
+    """
 
     allocation: Allocation
-    #: λ, and the bits and power of the allocation that it selects.
     price: Floats
     bits: Ints
     power: Floats
-    #: The dual function g(λ), which bounds the bits from above.
     dual: Floats
-    #: Whether the paper's Theorem 2 ended the run.
     stopped_early: bool
 
 
@@ -55,12 +68,14 @@ def subgradient(
         The first step size and the first λ, in bits per unit of power. By default they are
         scaled to the problem.
     max_iterations : int
+        The most steps to take.
     early_stop : bool
         Whether the paper's Theorem 2 may end the run.
 
     Returns
     -------
     Trace
+        The answer, and λ with its bits and power at each step.
 
     Examples
     --------

@@ -26,21 +26,35 @@ class Waterfilling:
     """A pairing with its powers, and the fractional bits that they carry.
 
     For a batch, every field gains the batch's leading axes, and ``result[i]`` picks problems out.
+
+    Attributes
+    ----------
+    pairing : array of int, [m]
+        The outgoing subcarrier of incoming subcarrier m; −1 where hop 2 has none left. On one hop
+        it is a read-only view, as is ``source_power``.
+    bits : array, [m]
+        The bits on that path.
+    power : array, [m]
+        The power of that path that counts against the budget, linear.
+    source_power : array, [m]
+        What the source sends.
+    relay_power : array, [n]
+        What the relay sends on outgoing subcarrier n; ``None`` on one hop.
+    total_bits : float
+        The sum of ``bits``.
+    total_power : float
+        The sum of ``power``.
+    bound : float
+        No pairing and powers carry more bits. It equals ``total_bits`` where that is proven best.
     """
 
-    #: ``[m]``: the outgoing subcarrier of incoming subcarrier m; −1 where hop 2 has none left.
     pairing: Ints
-    #: ``[m]``: the bits on that path.
     bits: Floats
-    #: ``[m]``: the power of that path that counts against the budget.
     power: Floats
-    #: ``[m]``: what the source sends.
     source_power: Floats
-    #: ``[n]``: what the relay sends; ``None`` on one hop.
     relay_power: Floats | None
     total_bits: PerProblem
     total_power: PerProblem
-    #: No pairing and powers carry more bits. It equals ``total_bits`` where that is proven best.
     bound: PerProblem
 
     def __getitem__(self, index: Any) -> "Waterfilling":

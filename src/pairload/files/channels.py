@@ -29,26 +29,42 @@ Where: TypeAlias = Mapping[str, object] | str | Iterable[str]
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Channels:
-    """What :func:`read_channels` found. It unpacks as ``hop1, hop2``."""
+    """What :func:`read_channels` found. It unpacks as ``hop1, hop2``.
 
-    #: Linear power gains over noise, with 0 for a null subcarrier. With ``share``, each has a row
-    #: for each member, unless it is the same for all; the last hop always has.
+    Attributes
+    ----------
+    hop1 : array
+        Linear power gains over noise, with 0 for a null subcarrier. With ``share``, a hop has a row
+        for each member, unless it is the same for all; the last hop always has.
+    hop2 : array or None
+        The same for the second hop, if there is one.
+    labels : tuple of array
+        For each hop, the file's own subcarrier numbers or frequencies; else 0, 1, 2 and so on.
+    origins : tuple of str
+        For each hop, which values were taken and in what unit.
+    columns : dict
+        The further columns that were asked for, in linear units.
+    direct : array or None
+        The source-destination gains on hop 1's subcarriers, if they were asked for.
+    direct_origin : str or None
+        Which values those are.
+    unused_direct : str or None
+        A name in the first file that says direct link, if none was asked for.
+    noise_origin : str or None
+        The column that the noise came from, and its unit.
+    members : tuple of str, or None
+        With ``share``, what the file calls each user or relay.
+    """
+
     hop1: Floats
     hop2: Floats | None
-    #: For each hop, the file's own subcarrier numbers or frequencies; else 0, 1, 2 and so on.
     labels: tuple[NDArray[Any], ...] = field(repr=False)
-    #: For each hop, which values were taken and in what unit.
     origins: tuple[str, ...]
-    #: The further columns that were asked for, in linear units.
     columns: dict[str, Floats] = field(repr=False)
-    #: The source-destination gains on hop 1's subcarriers, if asked for, and their origin.
     direct: Floats | None = None
     direct_origin: str | None = None
-    #: A name in the first file that says direct link, if none was asked for.
     unused_direct: str | None = None
-    #: The column that the noise came from, and its unit.
     noise_origin: str | None = None
-    #: With ``share``, what the file calls each user or relay.
     members: tuple[str, ...] | None = None
 
     def __iter__(self) -> Iterator[Floats]:

@@ -2,11 +2,17 @@
 
 
 class InputError(ValueError):
-    """An argument or a file breaks a rule. The message names the place, the rule and the value."""
+    """A ``ValueError``: an argument or a file breaks a rule, or is past a limit.
+
+    The message names the place, the rule and the value.
+    """
 
 
 class InfeasibleError(ValueError):
-    """No power carries the bits asked for. The message names the most that the link carries."""
+    """A ``ValueError``: no power or margin carries the bits asked for.
+
+    It is also raised if the budget does not carry ``at_least``. The message says what is in reach.
+    """
 
 
 class DoubtfulInputWarning(UserWarning):
@@ -18,4 +24,4 @@ class MissingValueWarning(UserWarning):
 
 
 class UnprovenWarning(UserWarning):
-    """A search ended early, so the answer is valid but not proven to be the best."""
+    """The optimal method's answer is valid, but neither proven nor within the ``tolerance``."""

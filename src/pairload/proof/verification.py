@@ -28,20 +28,32 @@ _PART_SUBCARRIERS = 2**16  # checked at once; more leave the processor's cache
 
 @dataclass(frozen=True, kw_only=True)
 class Verification:
-    """What :func:`verify` found. For a batch, all but ``problems`` gain its leading axes."""
+    """What :func:`verify` found. For a batch, all but ``problems`` gain its leading axes.
 
-    #: The pairing, SNRs, caps and totals hold, and so do the budgets and the target.
+    Attributes
+    ----------
+    feasible : bool
+        The pairing, SNRs, caps and totals hold, and so do the budgets and the target.
+    certified : bool
+        Nothing is wrong, and the dual bound alone proves that no allocation is better.
+    proven : bool
+        Nothing is wrong, and either the dual bound or a search of ``verify``'s own proves that.
+        Running out of time leaves it false, and is no fault.
+    problems : list of str
+        One sentence for each fault.
+    dual_bound : float
+        What the allocation's price and potentials prove: at most this many bits, or at least this
+        much power. For a margin, it is the most bits at thresholds that are raised by the
+        allocation's ``bound``.
+    gap : float
+        The distance from the allocation's bits or power to ``dual_bound``.
+    """
+
     feasible: PerProblem
-    #: Nothing is wrong, and the dual bound alone proves that no allocation is better.
     certified: PerProblem
-    #: One sentence for each fault.
     problems: list[str]
-    #: What the potentials prove: at most this many bits, or at least this much power. For a margin,
-    #: it is the most bits at thresholds that are raised by the allocation's ``bound``.
     dual_bound: PerProblem
-    #: The distance from the allocation's bits or power to ``dual_bound``.
     gap: PerProblem
-    #: Nothing is wrong, and the dual bound or a search of ``verify``'s own confirms the objective.
     proven: PerProblem = False
 
 
@@ -52,8 +64,8 @@ def verify(
 
     Parameters
     ----------
-    link : Link
-    modes : Modes
+    link, modes
+        The problem, as it was given to the solver.
     allocation : Allocation
         An answer for that link and those modes, or a batch of them.
     time_limit : float
@@ -63,6 +75,7 @@ def verify(
     Returns
     -------
     Verification
+        A faulty answer raises no error; its faults are listed in ``problems``.
 
     Examples
     --------

@@ -44,11 +44,19 @@ _LISTED_IF_USED = ("direct_snr_db", "users", "relays", "spread_db", "fair", "rat
 
 @dataclass(frozen=True, kw_only=True)
 class Sweep:
-    """The results of a study."""
+    """The results of a study, from :func:`sweep`.
 
-    #: One row for each point of the grid and each method; ``pandas.DataFrame`` takes them as is.
+    Attributes
+    ----------
+    rows : list of dict
+        One row for each point of the grid and each method; ``pandas.DataFrame`` takes them as is.
+    varied : list of str
+        The settings that have several values.
+    title : str
+        The heading of the plot.
+    """
+
     rows: list[dict[str, Any]]
-    #: The settings that have several values.
     varied: list[str]
     title: str
 

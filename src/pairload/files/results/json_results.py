@@ -67,7 +67,7 @@ def load_result(path: PathLike) -> Allocation:
 
 
 def load_problem(path: PathLike) -> tuple[Link, Modes]:
-    """Read the link and the modes from the same file."""
+    """Read the link and the modes from a result that was saved to ``path``."""
     with access.naming(path):
         return _problem(_document(path))
 

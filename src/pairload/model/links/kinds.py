@@ -24,9 +24,14 @@ class Link(ABC):
 
     Gains are linear power gains over noise, |h|²/σ², with subcarriers on the last axis. Leading
     axes are a batch. A zero gain is an unusable subcarrier, and the hops may differ in width.
+    A link keeps its checked arguments as attributes of the same names.
+
+    Attributes
+    ----------
+    batch_shape : tuple of int
+        The leading axes that the link's arrays broadcast to; empty for one problem.
     """
 
-    #: The leading axes that the link's arrays broadcast to; empty for one problem.
     batch_shape: Shape
     _widths: tuple[int, int]
     #: Its name in a saved result, and the arguments that rebuild it, which are also attributes.
@@ -140,7 +145,7 @@ class AmplifyForward(_Relay):
 class DecodeForward(_Relay):
     """A relay that decodes and sends anew, so the weaker hop's SNR counts end to end.
 
-    The parameters are those of :class:`AmplifyForward`.
+    Hop SNRs s and r give min(s, r). The parameters are those of :class:`AmplifyForward`.
     """
 
     _amplifies, _saved_as = False, ("df", _RELAY_ARGUMENTS)

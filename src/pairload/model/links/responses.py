@@ -22,11 +22,26 @@ def gains(
 ) -> Floats:
     """Linear power gains over noise, in double precision, with subcarriers on the last axis.
 
-    Complex values are amplitudes. Real ones need a ``unit``: ``"db"``, ``"linear"`` (a power
-    ratio) or ``"amplitude"``. NaN and minus infinity are null subcarriers. Either divide by a
-    linear ``noise`` power, or scale each problem so that the mean over its subcarriers that are
-    not null is ``mean_snr_db``. With neither, the noise power is 1.
+    Parameters
+    ----------
+    response : array_like, shape (..., subcarriers)
+        The channel's frequency response. NaN and minus infinity are null subcarriers.
+    noise : float or array_like, optional
+        A linear noise power to divide by. With neither this nor ``mean_snr_db``, it is 1.
+    mean_snr_db : float, optional
+        In place of ``noise``: scale each problem so that the linear mean over its subcarriers that
+        are not null is this many decibels.
+    unit : str, optional
+        What real values are: ``"db"``, ``"linear"`` (a power ratio) or ``"amplitude"``. Complex
+        values are amplitudes, and need no unit.
 
+    Returns
+    -------
+    array
+        The gains, in the shape of ``response``.
+
+    Examples
+    --------
     >>> gains([3 + 4j, 1j], noise=0.5).tolist()
     [50.0, 2.0]
     """

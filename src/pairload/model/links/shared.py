@@ -70,6 +70,9 @@ class SharedLink(Link):
 class Multiuser(SharedLink):
     """Several users on the same subcarriers (OFDMA). Each path serves one of them.
 
+    They draw on one budget. The attribute ``members`` is the number of users. Weights, rates and
+    shares have the users on their last axis; one number is each user's, and zeros are valid.
+
     Parameters
     ----------
     link : SingleHop, AmplifyForward or DecodeForward
@@ -113,6 +116,9 @@ class Multiuser(SharedLink):
 
 class Multirelay(SharedLink):
     """Several relays on the same subcarriers and one budget. Each path goes through one of them.
+
+    :func:`max_rate` and :func:`min_power` work on the total, as they do for one relay. The
+    attribute ``members`` is the number of relays.
 
     Parameters
     ----------

@@ -129,7 +129,8 @@ class Modes:
         Parameters
         ----------
         bits : int or array_like, shape (modes,)
-            As for :meth:`shannon`, but whole. One bit is BPSK; other odd counts are rectangular.
+            As for :meth:`Modes.shannon`, but whole. One bit is BPSK, and other odd counts are
+            rectangular.
         ber : float
             The bit error rate.
 
@@ -147,7 +148,7 @@ class Modes:
 
     @classmethod
     def preset(cls, name: str, *, ber: float = DEFAULT_BER) -> Self:
-        """:meth:`qam` on a standard's constellation set, without the standard's coding.
+        """:meth:`Modes.qam` on a standard's constellation set, without the standard's coding.
 
         >>> Modes.preset("lte").bits.tolist()
         [2, 4, 6, 8]

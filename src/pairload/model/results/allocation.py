@@ -12,67 +12,115 @@ from pairload.model.questions.budgets import Budgets, as_given, by_node
 
 
 class Status(StrEnum):
-    """How sure an answer is."""
+    """How sure an answer is. The members equal the strings ``"optimal"`` and ``"feasible"``.
 
-    OPTIMAL = "optimal"  # the objective is proven
-    FEASIBLE = "feasible"  # valid, but a better answer may exist
+    Attributes
+    ----------
+    OPTIMAL
+        It is proven that no allocation has a better objective.
+    FEASIBLE
+        The allocation keeps every constraint, but a better one may exist.
+    """
+
+    OPTIMAL = "optimal"
+    FEASIBLE = "feasible"
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Allocation:
     """A pairing with its bits and powers, and the evidence for how good it is.
 
-    For a batch, every field but ``method`` gains the batch's leading axes, and ``allocation[i]``
-    picks problems out.
+    Index m counts the incoming subcarriers, n the outgoing ones and k the users. Powers are linear.
+    A field that does not apply to the link or the question is ``None``. For a batch, every field
+    but ``method`` gains the batch's leading axes, and ``allocation[i]`` picks problems out.
+
+    Attributes
+    ----------
+    pairing : array of int, [m]
+        The outgoing subcarrier of incoming subcarrier m; −1 where hop 2 has none left.
+    bits : array, [m]
+        The bits on that path; integers unless the modes are fractional.
+    power : array, [m]
+        The power of that path that counts against the budget; with :class:`Budgets`, both nodes'.
+    source_power : array, [m]
+        What the source sends. It is ``None`` for a ``CustomLink`` or a ``TableLink``.
+    relay_power : array, [n]
+        What the relay sends. It is ``None`` for those, and on one hop.
+    mcs : array of int, [m]
+        The path's MCS index, or −1 if it is silent, where the modes have indices.
+    total_bits : int or float
+        The sum of ``bits``.
+    total_power : float
+        The sum of ``power``.
+    margin_db : float
+        From :func:`max_margin`: by how much every threshold could rise.
+    status : Status
+        Whether the answer is proven to be the best.
+    bound : float
+        The best that any allocation could do, as far as is proven: at least this much power for
+        :func:`min_power`, and otherwise at most this ``objective``.
+    price : float
+        The Lagrange multiplier λ of the budget, in bits per unit of power.
+    weights : array, [2]
+        With :class:`Budgets`, what the source's and the relay's power count for in the price.
+    hop1_potential : array, [m]
+        The dual variable of each incoming subcarrier, in bits. For every path and mode, the two
+        subcarriers' potentials sum to at least bits − λ·power. So no allocation carries more than
+        λ·budget plus the sum of all potentials. For a margin, the price and the potentials refer to
+        thresholds that are raised by ``bound``.
+    hop2_potential : array, [n]
+        The dual variable of each outgoing subcarrier.
+    searched : bool
+        Whether ``bound`` rests on a search, beyond what the price and the potentials prove.
+    budget : float or Budgets
+        The budget that was given.
+    target_bits : int, float or array
+        The bits that were asked for; for several users, a value for each.
+    method : str
+        The method that was asked for.
+    user : array of int, [m]
+        For a :class:`Multiuser`, whom the path serves, or −1 if it is silent.
+    relay : array of int, [m]
+        For a :class:`Multirelay`, which relay the path goes through, or −1 if it is silent.
+    user_bits : array, [k]
+        The sum of each user's bits.
+    user_power : array, [k]
+        The sum of each user's power.
+    user_price : array, [k]
+        What a bit of each user is worth. For every path, user and mode, the two potentials then
+        sum to at least ``user_price`` times the bits, less λ·power.
+    user_weights : array, [k]
+        From :func:`max_rate`, the weights of the users' bits.
+    at_least : array, [k]
+        From :func:`max_rate`, the bits that each user had to have.
+    shares : array, [k]
+        From :func:`max_min_rate`, the ratio of the users' rates.
     """
 
-    #: ``[m]``: the outgoing subcarrier of incoming subcarrier m; −1 where hop 2 has none left.
     pairing: Ints
-    #: ``[m]``: the bits on that path; floats if the modes are fractional.
     bits: NDArray[Any]
-    #: ``[m]``: the power of that path that counts against the budget.
     power: Floats
-    #: ``[m]``: what the source sends; ``None`` where the link does not say.
     source_power: Floats | None
-    #: ``[n]``: what the relay sends; ``None`` where the link does not say.
     relay_power: Floats | None
     total_bits: PerProblem
     total_power: PerProblem
-    #: A :class:`Status`.
     status: PerProblem
-    #: The best proven bound: at most this many bits or this margin in dB, or at least this power.
     bound: PerProblem
-    #: The multiplier λ, in bits per unit of power.
     price: PerProblem
-    #: ``[m]`` and ``[n]``, in bits: for every path and mode, the two sum to bits − λ·power or more.
     hop1_potential: Floats
     hop2_potential: Floats
-    #: Whether ``bound`` rests on a search, beyond what the price and the potentials prove.
     searched: PerProblem
-    #: What was asked: the most bits within ``budget``, the least power for ``target_bits``, or with
-    #: both the most margin. The budget may be a :class:`Budgets`.
     budget: PerProblem | None
     target_bits: PerProblem | None
     method: str
-    #: By how much every threshold could rise, if that was asked. The price and the potentials then
-    #: refer to thresholds that are raised by ``bound``.
     margin_db: PerProblem | None = None
-    #: ``[node]``: with two budgets, what the source's and the relay's power count for in the price.
     weights: Floats | None = None
-    #: ``[m]``: the path's MCS index, or −1 if it is silent; ``None`` unless the modes have indices.
     mcs: Ints | None = None
-    #: ``[m]``: with several users or relays, the path's own, or −1 if it is silent.
     user: Ints | None = None
     relay: Ints | None = None
-    #: ``[user]``: the sums of each user's paths.
     user_bits: NDArray[Any] | None = None
     user_power: Floats | None = None
-    #: ``[user]``: what a bit of each user is worth. For every path, user and mode, the two
-    #: potentials then sum to that times the bits, less λ·power, or more.
     user_price: Floats | None = None
-    #: ``[user]``: what was asked of several users within ``budget``. It is the highest sum of bits
-    #: times ``user_weights``, with ``at_least`` so many each, or else the highest common rate in
-    #: the ratio of ``shares``. Without a budget, ``target_bits`` is each user's.
     user_weights: Floats | None = None
     at_least: NDArray[Any] | None = None
     shares: Floats | None = None
@@ -138,13 +186,19 @@ class Frontier:
 
     For a batch, the arrays gain its leading axes and are as long as the longest staircase. Past
     the most that a problem carries, its power is infinite.
+
+    Attributes
+    ----------
+    power : array, [bits]
+        The least power found for at least that many bits, linear.
+    exact : array of bool, [bits]
+        Whether that power is proven to be the least.
+    lower_bound : array, [bits]
+        How low the least power could be.
     """
 
-    #: The least power found for at least that many bits.
     power: Floats
-    #: Whether that power is proven to be the least.
     exact: Bools
-    #: How low the least power could be.
     lower_bound: Floats
 
     def __repr__(self) -> str:
