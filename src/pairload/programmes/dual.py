@@ -59,13 +59,17 @@ def sorted_pairing(costs: Costs) -> Ints:
     if not costs.pairs_freely:
         return np.tile(np.arange(costs.widths[0]), (costs.problems, 1))
     first, second = (np.argsort(-costs.strength(hop), kind="stable") for hop in (1, 2))
-    pairing, paths = np.full(first.shape, -1), min(costs.widths)
+    pairing = np.full(first.shape, -1)
+    paths = min(costs.widths)
     np.put_along_axis(pairing, first[:, :paths], second[:, :paths], axis=1)
     return pairing
 
 
 def known_pairing(costs: Costs) -> Ints | None:
-    """One that serves any modes best, for each node too, by the rearrangement inequality."""
+    """A pairing that is best for any modes and for each node's power, where one is known.
+
+    Where each hop's cost is its own, the rearrangement inequality makes the sorted pairing so.
+    """
     return sorted_pairing(costs) if costs.structure is Structure.SORTED else None
 
 
@@ -78,6 +82,7 @@ def paired_profits(costs: Costs, price: Floats, pairing: Ints) -> Floats:
 
 
 def _priced(price: Floats, power: Floats) -> Floats:
+    """Price times power, which stays infinite for a forbidden path even at a price of zero."""
     with np.errstate(invalid="ignore", over="ignore"):
         return np.where(power < np.inf, price * power, np.inf)
 
@@ -85,37 +90,48 @@ def _priced(price: Floats, power: Floats) -> Floats:
 def _by_trying_all(
     costs: Costs, duals: Duals, number: int, mode: int, poll: Callable[[], None]
 ) -> Floats:
+    """One mode of :func:`best_profits`, for costs with no structure."""
     width, partners = costs.widths if number == 1 else costs.widths[::-1]
-    best, other = np.empty(costs.problems * width), np.arange(partners)
-    for start in range(0, len(best), stride := 1 + _PATHS_AT_ONCE // partners):
+    best = np.empty(costs.problems * width)
+    partner = np.arange(partners)
+    potential = duals.hop2 if number == 1 else duals.hop1
+    stride = 1 + _PATHS_AT_ONCE // partners
+    for start in range(0, len(best), stride):
         poll()
-        problem, own = np.divmod(np.arange(start, min(start + stride, len(best)))[:, None], width)
-        m, n, potential = (own, other, duals.hop2) if number == 1 else (other, own, duals.hop1)
+        flat = np.arange(start, min(start + stride, len(best)))
+        problem, subcarrier = np.divmod(flat[:, None], width)
+        m, n = (subcarrier, partner) if number == 1 else (partner, subcarrier)
         profits = profit(costs, duals.price, problem, m, n, mode) - potential[problem[:, 0]]
         best[start : start + stride] = profits.max(axis=1)
     return best.reshape(costs.problems, width)
 
 
 def _by_terms(costs: Costs, duals: Duals, number: int, mode: int) -> Floats:
-    (own, factor, demand), (offset, slope, other_demand) = (
-        _terms(costs, hop, mode) for hop in (number, 3 - number)
-    )
+    """The same for costs that split into ``physics.terms``, in near-linear time.
+
+    Each partner is then a line: its height plus its slope times the subcarrier's priced factor. The
+    best partner is the lowest line that the masks allow.
+    """
+    base_power, factor, demand = _terms(costs, number, mode)
+    partner_base_power, partner_factor, partner_demand = _terms(costs, 3 - number, mode)
     price = duals.price[:, None]
-    height = _priced(price, offset) + (duals.hop2 if number == 1 else duals.hop1)
+    height = _priced(price, partner_base_power) + (duals.hop2 if number == 1 else duals.hop1)
     if costs.form == physics.SUM:
         least = height.min(axis=1, keepdims=True)
     else:
-        x = np.where(own < np.inf, np.minimum(_priced(price, factor), 1e300), 0.0)
-        supply = np.where(own < np.inf, -demand, -np.inf)
+        is_usable = base_power < np.inf
+        x = np.where(is_usable, np.minimum(_priced(price, factor), 1e300), 0.0)
+        supply = np.where(is_usable, -demand, -np.inf)
+        slope = np.where(height < np.inf, partner_factor, 0.0)
         with np.errstate(over="ignore"):
-            least = lowest_allowed(
-                x, supply, np.where(height < np.inf, slope, 0.0), height, other_demand
-            )
-    return np.asarray(costs.bits[mode] - _priced(price, own) - least)
+            least = lowest_allowed(x, supply, slope, height, partner_demand)
+    return np.asarray(costs.bits[mode] - _priced(price, base_power) - least)
 
 
 def _terms(costs: Costs, number: int, mode: int) -> tuple[Floats, ...]:
-    hop, need = costs.hop(number), costs.thresholds[:, mode, None]
+    """``physics.terms`` of one hop and mode, each ``[problem, subcarrier]``."""
+    hop = costs.hop(number)
+    need = costs.thresholds[:, mode, None]
     with np.errstate(all="ignore"):
         terms = physics.terms(costs.scheme, costs.is_fixed(number), need, *hop.traits)
     return tuple(np.broadcast_to(term, hop.gain.shape) for term in terms)

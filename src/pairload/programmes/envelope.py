@@ -18,36 +18,52 @@ def lowest_allowed(
     """
     demand = np.where(height < np.inf, demand, np.nan)  # which sorts last
     place = np.argsort(np.argsort(demand, axis=1, kind="stable"), axis=1)
-    merged = np.argsort(np.concatenate((demand, supply), axis=1), axis=1, kind="stable")
-    lines_before = np.empty(merged.shape, np.int64)
-    np.put_along_axis(lines_before, merged, np.cumsum(merged < demand.shape[1], axis=1), axis=1)
-    prefix = lines_before[:, demand.shape[1] :]
+    prefix = _lines_within(supply, demand)
     shortest = np.where(prefix > 0, prefix, demand.shape[1]).min(axis=1, keepdims=True)
 
-    points, lines = _flat_order(-x), _flat_order(slope)
+    points = _flat_order(-x)
+    lines = _flat_order(slope)
     first = np.arange(len(x))[:, None] * demand.shape[1]  # each problem has its own group numbers
 
     def in_groups(point_group: Ints, line_group: Ints) -> Floats:
-        chosen, own = _by_group(points, point_group), _by_group(lines, line_group)
+        """At each point, the lowest of the lines that are in its group."""
+        some_points = _by_group(points, point_group)
+        some_lines = _by_group(lines, line_group)
         least = np.full(x.size, np.inf)
-        groups = point_group.take(chosen), line_group.take(own)
-        least[chosen] = _by_halving(x.take(chosen), slope.take(own), height.take(own), *groups)
+        least[some_points] = _by_halving(
+            x.take(some_points),
+            slope.take(some_lines),
+            height.take(some_lines),
+            point_group.take(some_points),
+            line_group.take(some_lines),
+        )
         return least.reshape(x.shape)
 
     least = in_groups(
         np.where(prefix > 0, first, _NO_GROUP), np.where(place < shortest, first, _NO_GROUP)
     )
-    rest, place = np.maximum(prefix - shortest, 0), place - shortest
-    for level in range(int(rest.max(initial=0)).bit_length()):
-        point_group = np.where(rest >> level & 1, first + (rest >> level) - 1, _NO_GROUP)
-        line_group = np.where(
-            (place >= 0) & (place >> level & 1 == 0), first + (place >> level), _NO_GROUP
-        )
+    rest = np.maximum(prefix - shortest, 0)
+    place = place - shortest
+    for bit in range(int(rest.max(initial=0)).bit_length()):
+        whole_blocks = rest >> bit  # of 2**bit lines each; a point with an odd count takes the last
+        block = place >> bit
+        point_group = np.where(whole_blocks % 2 == 1, first + whole_blocks - 1, _NO_GROUP)
+        line_group = np.where((place >= 0) & (block % 2 == 0), first + block, _NO_GROUP)
         least = np.minimum(least, in_groups(point_group, line_group))
     return least
 
 
+def _lines_within(supply: Floats, demand: Floats) -> Ints:
+    """``[problem, point]``: how many lines have a demand within the point's supply."""
+    lines = demand.shape[1]
+    merged = np.argsort(np.concatenate((demand, supply), axis=1), axis=1, kind="stable")
+    lines_before = np.empty(merged.shape, np.int64)
+    np.put_along_axis(lines_before, merged, np.cumsum(merged < lines, axis=1), axis=1)
+    return lines_before[:, lines:]
+
+
 def _flat_order(values: Floats) -> Ints:
+    """Indices into the flattened values, problem by problem and rising within each."""
     order = np.argsort(values, axis=1) + np.arange(len(values))[:, None] * values.shape[1]
     return np.ravel(order)
 
@@ -66,8 +82,9 @@ def _by_halving(
     groups, low = np.unique(point_group, return_index=True)
     high = np.append(low[1:], len(x))[: len(low)]
     first, end = (np.searchsorted(line_group, groups, side) for side in ("left", "right"))
-    while len(low):
-        middle, lengths = (low + high) // 2, end - first
+    while len(low):  # each range of points, low to high, has its best lines in first to end
+        middle = (low + high) // 2
+        lengths = end - first
         starts = np.cumsum(lengths) - lengths
         tried = np.arange(lengths.sum()) + np.repeat(first - starts, lengths)
         values = height[tried] + np.repeat(x[middle], lengths) * slope[tried]

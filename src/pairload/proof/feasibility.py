@@ -17,8 +17,17 @@ from pairload.model.results.allocation import Allocation
 TOLERANCE = 1e-9  # relative; for SNRs, sums and potentials
 _LIMIT_TOLERANCE = 1e-12  # relative; for the budgets and the caps
 
-_BY_SUBCARRIER = {"pairing": 1, "bits": 1, "power": 1, "source_power": 1, "hop1_potential": 1}
-_BY_SUBCARRIER |= {"mcs": 1, "relay_power": 2, "hop2_potential": 2}  # and their hops
+#: The fields with a value for each subcarrier, and whose hop those subcarriers are on.
+_BY_SUBCARRIER = {
+    "pairing": 1,
+    "bits": 1,
+    "power": 1,
+    "source_power": 1,
+    "hop1_potential": 1,
+    "mcs": 1,
+    "relay_power": 2,
+    "hop2_potential": 2,
+}
 
 #: The fields of an ``Allocation``, each with one leading axis of problems.
 Answers: TypeAlias = SimpleNamespace
@@ -33,7 +42,8 @@ class Fault(NamedTuple):
 
 def misshapen(costs: Costs, allocation: Allocation, batch: tuple[int, ...]) -> str | None:
     """A fault of the whole batch that leaves nothing to recheck."""
-    has_budget, has_target = allocation.budget is not None, allocation.target_bits is not None
+    has_budget = allocation.budget is not None
+    has_target = allocation.target_bits is not None
     if allocation.margin_db is None and has_budget == has_target:
         return "exactly one of budget and target_bits must be set"
     if allocation.margin_db is not None and not (has_budget and has_target):
@@ -44,7 +54,8 @@ def misshapen(costs: Costs, allocation: Allocation, batch: tuple[int, ...]) -> s
         if allocation.weights is None or np.shape(allocation.weights) != (*batch, 2):
             return "two budgets need a weight for each node"
     for name, hop in _BY_SUBCARRIER.items():
-        values, width = getattr(allocation, name), costs.real_widths[hop - 1]
+        values = getattr(allocation, name)
+        width = costs.real_widths[hop - 1]
         is_optional = name in ("source_power", "relay_power", "mcs")
         if np.shape(values) != (*batch, width) and not (values is None and is_optional):
             return f"{name} has shape {np.shape(values)}, but its hop has {width} subcarriers"
@@ -55,20 +66,20 @@ def flat_answers(costs: Costs, allocation: Allocation, batch: tuple[int, ...]) -
     """Copies of the fields, with hop 2 padded as in ``costs`` and ``budget`` by node."""
     flat: dict[str, Any] = {}
     for name in (field.name for field in fields(allocation) if field.name != "method"):
-        if (values := getattr(allocation, name)) is not None:
-            has_axis = name in _BY_SUBCARRIER or name in ("budget", "weights")
-            if name == "budget":
-                values = (
-                    by_node(values)
-                    if isinstance(values, Budgets)
-                    else np.asarray(values)[..., None]
-                )
-            last = np.shape(values)[-1:] if has_axis else ()
-            values = np.broadcast_to(values, (*batch, *last)).reshape(costs.problems, *last).copy()
-            if _BY_SUBCARRIER.get(name) == 2:
-                values = np.pad(values, ((0, 0), (0, costs.padding)))
-        flat[name] = values
+        values = getattr(allocation, name)
+        flat[name] = None if values is None else _flat_field(name, values, costs, batch)
     return SimpleNamespace(**flat)
+
+
+def _flat_field(name: str, values: Any, costs: Costs, batch: tuple[int, ...]) -> Any:
+    if name == "budget":
+        values = by_node(values) if isinstance(values, Budgets) else np.asarray(values)[..., None]
+    has_axis = name in _BY_SUBCARRIER or name in ("budget", "weights")
+    last = np.shape(values)[-1:] if has_axis else ()
+    flat = np.broadcast_to(values, (*batch, *last)).reshape(costs.problems, *last)
+    if _BY_SUBCARRIER.get(name) == 2:
+        return np.pad(flat, ((0, 0), (0, costs.padding)))
+    return flat.copy()
 
 
 def malformed(costs: Costs, answers: Answers) -> Iterator[Fault]:
@@ -97,7 +108,8 @@ def malformed(costs: Costs, answers: Answers) -> Iterator[Fault]:
 def unphysical(costs: Costs, answers: Answers) -> Iterator[Fault]:
     """Faults of the pairing, the SNRs, the caps, the totals, the budgets and the target."""
     yield from _pairing_faults(costs, answers)
-    pairing, bits = answers.pairing, answers.bits
+    pairing = answers.pairing
+    bits = answers.bits
     powers = Powers(answers.power, answers.source_power, answers.relay_power)
     raised = (
         costs if answers.margin_db is None else costs.with_margin(10 ** (answers.margin_db / 10))
@@ -110,7 +122,11 @@ def unphysical(costs: Costs, answers: Answers) -> Iterator[Fault]:
     yield from _over_limit(costs, 2, "relay_power", powers.relay)
     if powers.source is not None:
         yield from _unpaid(costs, answers)
+    yield from _total_faults(costs, answers, powers)
 
+
+def _total_faults(costs: Costs, answers: Answers, powers: Powers) -> Iterator[Fault]:
+    """Totals that are not the sums of their parts, or that break a budget or miss the target."""
     spent = _sums(powers.budgeted)
     total = costs.steps.in_bits(costs.bits[answers.mode].sum(axis=1))
     yield Fault(
@@ -141,6 +157,7 @@ def unphysical(costs: Costs, answers: Answers) -> Iterator[Fault]:
 
 
 def _sums(powers: Any) -> Floats:
+    """Each problem's total, in extended precision so that rounding cannot overdraw a budget."""
     return np.asarray(powers.sum(axis=1, dtype=np.longdouble), np.float64)
 
 
@@ -151,7 +168,8 @@ def _uses(costs: Costs, pairing: Any) -> Any:
 
 
 def _pairing_faults(costs: Costs, answers: Answers) -> Iterator[Fault]:
-    pairing, uses = answers.pairing, _uses(costs, answers.pairing)
+    pairing = answers.pairing
+    uses = _uses(costs, answers.pairing)
     yield Fault(uses > 1, lambda p, n: f"outgoing subcarrier {n} is used {uses[p, n]} times")
     if not costs.scheme.has_direct:
         is_alone = (pairing < 0) & (answers.mode > 0)
@@ -167,7 +185,8 @@ def _pairing_faults(costs: Costs, answers: Answers) -> Iterator[Fault]:
 
 
 def _over_limit(costs: Costs, number: int, name: str, sent: Floats | None) -> Iterator[Fault]:
-    limit, what = costs.hop(number).limit, "fixed power" if costs.is_fixed(number) else "cap"
+    limit = costs.hop(number).limit
+    what = "fixed power" if costs.is_fixed(number) else "cap"
     if sent is not None and limit is not None:
         yield Fault(
             sent > limit * (1 + _LIMIT_TOLERANCE),
@@ -177,7 +196,9 @@ def _over_limit(costs: Costs, number: int, name: str, sent: Floats | None) -> It
 
 def _unpaid(costs: Costs, answers: Answers) -> Iterator[Fault]:
     """Power that a budgeted node sends, but that is not counted."""
-    pairing, power, relay = answers.pairing, answers.power, answers.relay_power
+    pairing = answers.pairing
+    power = answers.power
+    relay = answers.relay_power
     paid = answers.source_power * (not costs.is_fixed(1))
     if relay is not None and not costs.is_fixed(2):
         paid = paid + np.where(pairing >= 0, np.take_along_axis(relay, pairing, axis=1), 0.0)

@@ -34,21 +34,23 @@ def least_excess(reduced: Floats, bits: Ints, target: Ints, slack: Floats) -> Fl
 
 
 def _least_excess(reduced: Floats, bits: Ints, target: Ints, slack: Floats, modulus: int) -> Floats:
+    """``least[problem, r]``: the cheapest picks so far that carry r bits past the target."""
     modes = np.argsort(reduced, axis=0)  # the cheapest first, which costs nothing
-    cost, gain = np.take_along_axis(reduced, modes, axis=0), bits[modes] - bits[modes[0]]
+    cost = np.take_along_axis(reduced, modes, axis=0)
+    bit_change = bits[modes] - bits[modes[0]]
     choices = (cost <= slack[:, None]).sum(axis=0)
     most_choices_first = np.argsort(-choices, axis=1)
-    problem, residue = np.arange(len(target)), np.arange(modulus)
+    problem = np.arange(len(target))
+    residue = np.arange(modulus)
 
-    least = np.where(
-        residue == (bits[modes[0]].sum(axis=1) - target)[:, None] % modulus, 0.0, np.inf
-    )
+    first_residue = (bits[modes[0]].sum(axis=1) - target) % modulus
+    least = np.where(residue == first_residue[:, None], 0.0, np.inf)
     for m in most_choices_first.T:
         count = choices[problem, m].max(initial=0)
         if count <= 1:
             break
-        twice = np.lib.stride_tricks.sliding_window_view(np.tile(least, 2), modulus, axis=1)
+        rotations = np.lib.stride_tricks.sliding_window_view(np.tile(least, 2), modulus, axis=1)
         for choice in range(1, count):
-            moved = twice[problem, -gain[choice, problem, m] % modulus]
+            moved = rotations[problem, -bit_change[choice, problem, m] % modulus]
             least = np.minimum(least, moved + cost[choice, problem, m, None])
     return np.asarray((least + residue).min(axis=1))

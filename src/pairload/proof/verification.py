@@ -87,32 +87,51 @@ def verify(
     """
     if not isinstance(allocation, Allocation):
         raise InputError(f"allocation must be an Allocation, but it is {allocation!r:.60}")
-    seconds, own_batch = checks.amount("time_limit", time_limit), np.shape(allocation.bits)[:-1]
+    seconds = checks.amount("time_limit", time_limit)
+    answer_batch = np.shape(allocation.bits)[:-1]
     build: Any = member_costs if isinstance(link, SharedLink) else path_costs
-    costs, batch = build(link, modes, allocation=own_batch)
-    if batch != own_batch:
-        raise InputError(f"allocation must have the link's batch axes {batch}, not {own_batch}")
+    costs, batch = build(link, modes, allocation=answer_batch)
+    if batch != answer_batch:
+        raise InputError(f"allocation must have the link's batch axes {batch}, not {answer_batch}")
 
     flat: dict[str, Any] = {
         name: np.zeros(costs.problems, np.bool_) for name in ("feasible", "certified", "proven")
     }
     flat |= {name: np.full(costs.problems, np.nan) for name in ("dual_bound", "gap")}
-    problems = []
-    if isinstance(answers := _flat_answers(link, costs, allocation), str):
-        problems.append(answers)
+    answers = _flat_answers(link, costs, allocation)
+    if isinstance(answers, str):
+        problems = [answers]
     else:
-        verify_part = _verify_members if isinstance(link, SharedLink) else _verify_part
-        size = max(_PART_SUBCARRIERS // max(costs.widths), 1)
-        for start in range(0, costs.problems, size):
-            part, log = slice(start, start + size), _Log(min(size, costs.problems - start))
-            some = _part_of(answers, part)
-            for name, values in verify_part(costs.select(part), some, seconds, log).items():
-                flat[name][part] = values
-            for problem, sentences in sorted(log.sentences.items()):
-                place = checks.subscript(np.unravel_index(start + problem, batch)) if batch else ""  # type: ignore[arg-type]
-                problems += [f"problem {place}: {text}" if place else text for text in sentences]
+        faults = _verify_in_parts(costs, answers, seconds, flat)
+        problems = [_placed(sentence, problem, batch) for problem, sentence in faults]
     shaped = {name: x.reshape(batch) if batch else x.item() for name, x in flat.items()}
     return Verification(problems=problems, **shaped)
+
+
+def _verify_in_parts(
+    costs: Costs, answers: Answers, seconds: float, verdicts: dict[str, Any]
+) -> list[tuple[int, str]]:
+    """Fill in the flat ``verdicts``, and return each fault with the number of its problem."""
+    verify_part: Any = _verify_members if isinstance(costs, MemberCosts) else _verify_part
+    size = max(_PART_SUBCARRIERS // max(costs.widths), 1)
+    faults = []
+    for start in range(0, costs.problems, size):
+        part = slice(start, start + size)
+        log = _Log(min(size, costs.problems - start))
+        found = verify_part(costs.select(part), _part_of(answers, part), seconds, log)
+        for name, values in found.items():
+            verdicts[name][part] = values
+        for problem, sentences in sorted(log.sentences.items()):
+            faults += [(start + problem, sentence) for sentence in sentences]
+    return faults
+
+
+def _placed(sentence: str, problem: int, batch: tuple[int, ...]) -> str:
+    """Say which problem of a batch a sentence is about."""
+    if not batch:
+        return sentence
+    index = tuple(map(int, np.unravel_index(problem, batch)))
+    return f"problem {checks.subscript(index)}: {sentence}"
 
 
 def _flat_answers(link: Link, costs: Any, allocation: Allocation) -> Answers | str:
@@ -154,6 +173,7 @@ class _Log:
 
 
 def _verify_part(costs: Costs, answers: Answers, seconds: float, log: _Log) -> dict[str, Any]:
+    """The fields of a ``Verification`` for some answers on a plain link."""
     log.is_ignored = ~log.holds(feasibility.malformed(costs, answers))
     feasible = log.holds(feasibility.unphysical(costs, answers))
     claims = Claims(costs, answers)
@@ -172,6 +192,7 @@ def _verify_part(costs: Costs, answers: Answers, seconds: float, log: _Log) -> d
 def _verify_members(
     costs: MemberCosts, answers: Answers, seconds: float, log: _Log
 ) -> dict[str, Any]:
+    """The same for several users or relays, whose claims are checked one at a time."""
     log.is_ignored = ~log.holds(members.malformed(costs, answers))
     feasible = log.holds(members.unmet(costs, answers))
     certified, proven = np.zeros((2, costs.problems), np.bool_)
@@ -184,8 +205,10 @@ def _verify_members(
             faults = list(claim.search_faults(seconds))
         log.sentences[problem] += faults
         if feasible[problem] and not faults:
-            certified[problem], proven[problem] = claim.by_dual, claim.by_dual or claim.by_search
-        dual_bound[problem], gap[problem] = claim.dual_bound, claim.gap
+            certified[problem] = claim.by_dual
+            proven[problem] = claim.by_dual or claim.by_search
+        dual_bound[problem] = claim.dual_bound
+        gap[problem] = claim.gap
     return {
         "feasible": feasible,
         "certified": certified,
