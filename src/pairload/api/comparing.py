@@ -8,13 +8,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pairload.api import methods as table
+from pairload.api import methods as catalogue
 from pairload.api.margins import max_margin
 from pairload.api.members import asking, comparing
 from pairload.api.progress import showing
 from pairload.api.running import DEFAULT_TIME_LIMIT, Run
 from pairload.api.solving import power_answer, rate_answer
 from pairload.api.waterfilling import Waterfilling, waterfill
+from pairload.model.arrays import Floats
 from pairload.model.costs.paths import Costs
 from pairload.model.errors import InputError
 from pairload.model.links.kinds import Link, single_costs
@@ -28,6 +29,8 @@ SUBGRADIENT_WIDTH = 256
 
 _RESOLUTION_DB = 0.002  # of the extra power; each halving takes one more run of a method
 _WIDEST_DB = 1000.0
+_FIRST_STEP_DB = 0.25
+_BOUNDLESS = 1e9  # times what a node sends; it stands for an infinite budget, and can be scaled
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -110,7 +113,8 @@ def compare(
         return [Comparison(method=row.allocation.method, **row._asdict()) for row in rows]
     if budget is None:
         raise InputError("compare needs a budget, unless link is a Multiuser or Multirelay")
-    costs, budgets = single_costs(link, modes, "compare"), by_node(budget)
+    costs = single_costs(link, modes, "compare")
+    budgets = by_node(budget)
     if budgets.ndim > 1 or np.ndim(0 if bits is None else bits):
         raise InputError(
             "compare takes one problem, so the budget and the bits must each be one number"
@@ -118,51 +122,67 @@ def compare(
     if bits is not None:
         limits: dict[str, Any] = {"time_limit": time_limit, "tolerance": tolerance}
         if chosen is None:
-            chosen = (
-                ["optimal"] if table.objection_to_loaders(costs, modes) else table.MARGIN_METHODS
-            )
+            has_loaders = catalogue.objection_to_loaders(costs, modes) is None
+            chosen = catalogue.MARGIN_METHODS if has_loaders else ["optimal"]
         return _by_margin(link, modes, bits, budget, chosen, limits)
-    run = Run.checked(costs, time_limit, tolerance, None)
+    if chosen is None:
+        chosen = _suited(costs, len(budgets))
+    contest = _Contest(link, modes, costs, budgets, Run.checked(costs, time_limit, tolerance, None))
+    return [contest.judge(method) for method in chosen]
 
-    def answer(method: str, scaled: Any) -> Allocation | Waterfilling:
-        if method != table.WATERFILL:
-            return rate_answer(costs, (), modes, scaled, method, run)
-        return ceiling(link, modes, as_given(scaled))
 
-    def extra_db(method: str, base: Any) -> float:
+class _Contest:
+    """One problem and its optimum, against which other methods' bits are judged."""
+
+    def __init__(self, link: Link, modes: Modes, costs: Costs, budgets: Floats, run: Run) -> None:
+        self._link = link
+        self._modes = modes
+        self._costs = costs
+        self._budgets = budgets
+        self._run = run
+        self._best = rate_answer(costs, (), modes, budgets, "optimal", run)
+        self._least_budgets = self._least_for_the_optimum()
+
+    def judge(self, method: str) -> Comparison:
+        """The bits that a method loses, and the power that would make up for them."""
+        if method == "optimal":
+            return Comparison(method=method, allocation=self._best, lost_bits=0, extra_power_db=0.0)
+        answer = self._answer(method, self._budgets)
+        return Comparison(
+            method=method,
+            allocation=answer,
+            lost_bits=self._best.total_bits - answer.total_bits,
+            extra_power_db=self._extra_db(method, self._least_budgets),
+        )
+
+    def _answer(self, method: str, budgets: Floats) -> Allocation | Waterfilling:
+        if method == catalogue.WATERFILL:
+            return ceiling(self._link, self._modes, as_given(budgets))
+        return rate_answer(self._costs, (), self._modes, budgets, method, self._run)
+
+    def _least_for_the_optimum(self) -> Floats:
+        """The least budgets, in the ratio of those given, that carry the optimum's bits."""
+        best = self._best
+        if len(self._budgets) == 1:
+            bits = np.array(float(best.total_bits))
+            cheapest = power_answer(self._costs, (), self._modes, bits, self._run)
+            return np.array([cheapest.total_power])
+        nodes = best.source_power, best.relay_power
+        sent = np.array([power.sum() for power in nodes if power is not None])
+        finite = np.where(self._budgets < np.inf, self._budgets, _BOUNDLESS * sent)
+        return np.asarray(finite * 10 ** (self._extra_db("optimal", finite) / 10))
+
+    def _extra_db(self, method: str, budgets: Floats) -> float:
+        """By how much these budgets must be scaled for a method to carry the optimum's bits."""
+        wanted = self._best.total_bits * (1 - 1e-12)
+
         def matches(factor: float) -> bool:
             with np.errstate(invalid="ignore"):
-                scaled = np.nan_to_num(base * factor, nan=0.0, posinf=np.inf)
-            return bool(answer(method, scaled).total_bits >= best.total_bits * (1 - 1e-12))
+                scaled = np.nan_to_num(budgets * factor, nan=0.0, posinf=np.inf)
+            return bool(self._answer(method, scaled).total_bits >= wanted)
 
-        return _least_db(
-            matches, may_be_negative=method in ("optimal", table.WATERFILL) and best.total_bits > 0
-        )
-
-    best = rate_answer(costs, (), modes, budgets, "optimal", run)
-    if len(budgets) == 1:
-        least = np.array(
-            [power_answer(costs, (), modes, np.array(float(best.total_bits)), run).total_power]
-        )
-    else:
-        sent = np.array(
-            [own.sum() for own in (best.source_power, best.relay_power) if own is not None]
-        )
-        least = np.where(budgets < np.inf, budgets, 1e9 * sent)
-        least = least * 10 ** (extra_db("optimal", least) / 10)
-
-    def judge(method: str) -> Comparison:
-        if method == "optimal":
-            return Comparison(method=method, allocation=best, lost_bits=0, extra_power_db=0.0)
-        own = answer(method, budgets)
-        lost = best.total_bits - own.total_bits
-        return Comparison(
-            method=method, allocation=own, lost_bits=lost, extra_power_db=extra_db(method, least)
-        )
-
-    return [
-        judge(method) for method in (_suited(costs, len(budgets)) if chosen is None else chosen)
-    ]
+        may_need_less = method in ("optimal", catalogue.WATERFILL) and wanted > 0
+        return _least_db(matches, may_need_less)
 
 
 def ceiling(link: Link, modes: Modes, budget: Any) -> Waterfilling:
@@ -175,9 +195,10 @@ def ceiling(link: Link, modes: Modes, budget: Any) -> Waterfilling:
 
 
 def _suited(costs: Costs, budgets: int) -> list[str]:
+    """The methods that take this link and so many budgets, and do not take minutes."""
     is_slow = costs.pairs_freely and max(costs.real_widths) > SUBGRADIENT_WIDTH
     unsuited = {"subgradient": is_slow or budgets == 2, "separate": not costs.has_gains}
-    return [method for method in table.METHODS if not unsuited.get(method)]
+    return [method for method in catalogue.METHODS if not unsuited.get(method)]
 
 
 def _by_margin(
@@ -188,6 +209,7 @@ def _by_margin(
     methods: Sequence[str],
     limits: dict[str, Any],
 ) -> list[Comparison]:
+    """Compare the methods' margins at a fixed rate."""
     found = {
         name: max_margin(link, modes, bits, budget, method=name, **limits)
         for name in dict.fromkeys((*methods, "optimal"))
@@ -195,39 +217,53 @@ def _by_margin(
     best = found["optimal"]
 
     def judge(method: str) -> Comparison:
-        own = found[method]
-        lost, extra = max(best.margin_db - own.margin_db, 0.0), 0.0  # type: ignore[operator]
+        answer = found[method]
+        lost_db = max(best.objective - answer.objective, 0.0)
+        extra_db = 0.0
         if method != "optimal":  # so on one hop, where power is proportional to margin
-            power, cap = own.power * 10 ** (lost / 10), getattr(link, "cap", None)
+            power = answer.power * 10 ** (lost_db / 10)
+            cap = getattr(link, "cap", None)
             is_capped = cap is not None and (power > cap * (1 + 1e-6)).any()
-            extra = math.inf if is_capped else 10 * math.log10(power.sum() / best.total_power)
+            extra_db = math.inf if is_capped else 10 * math.log10(power.sum() / best.total_power)
         return Comparison(
-            method=method, allocation=own, lost_bits=0, extra_power_db=extra, lost_margin_db=lost
+            method=method,
+            allocation=answer,
+            lost_bits=0,
+            extra_power_db=extra_db,
+            lost_margin_db=lost_db,
         )
 
     return [judge(method) for method in methods]
 
 
 def _least_db(matches: Callable[[float], bool], may_be_negative: bool) -> float:
-    """By bisection, the least factor that matches, in decibels."""
+    """The least factor that matches, in decibels: enclose it by doubling, and then bisect."""
 
     def matches_at(decibels: float) -> bool:
         return matches(10 ** (decibels / 10) * (1 + 1e-9))
 
-    too_little, enough = 0.0, 0.25
     if matches_at(0.0):
-        too_little, enough = -0.25, 0.0
         if not may_be_negative or matches(0.0):
             return 0.0
+        too_little = -_FIRST_STEP_DB
+        enough = 0.0
         while too_little > -_WIDEST_DB and matches_at(too_little):
-            too_little, enough = 2 * too_little, too_little
-    elif not matches(math.inf):
-        return math.inf
-    while too_little >= 0 and not matches_at(enough):
-        if enough > _WIDEST_DB:
+            enough = too_little
+            too_little *= 2
+    else:
+        if not matches(math.inf):
             return math.inf
-        too_little, enough = enough, 2 * enough
+        too_little, enough = 0.0, _FIRST_STEP_DB
+        while not matches_at(enough):
+            if enough > _WIDEST_DB:
+                return math.inf
+            too_little = enough
+            enough *= 2
+
     while enough - too_little > _RESOLUTION_DB:
         middle = (too_little + enough) / 2
-        too_little, enough = (too_little, middle) if matches_at(middle) else (middle, enough)
+        if matches_at(middle):
+            enough = middle
+        else:
+            too_little = middle
     return enough

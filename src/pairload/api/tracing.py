@@ -97,7 +97,8 @@ def subgradient(
     )
     if isinstance(budget, Budgets):
         raise InputError(methods.ONE_PRICE)
-    costs, budget = single_costs(link, modes, "subgradient"), checks.amount("budget", budget)
+    costs = single_costs(link, modes, "subgradient")
+    budget = checks.amount("budget", budget)
     solution, iterates, stopped_early = run(costs, budget, rule)
     fields = answers.rate_fields(costs, solution) | {"budget": np.array([[budget]])}
     columns = {

@@ -18,7 +18,8 @@ from pairload.model.questions.budgets import Budgets
 
 # The subcarriers in one part of a batch. Fewer stay in a faster cache, but cost more calls into
 # NumPy. A search passes over its part many times, so the cache matters more to it.
-_PART_SUBCARRIERS, _SEARCHED_PART = 250_000, 15_000
+_PART_SUBCARRIERS = 250_000
+_SEARCHED_PART = 15_000
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -69,7 +70,7 @@ class Waterfilling:
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Waterfilling):
             return NotImplemented
-        return all(np.array_equal(own, getattr(other, name)) for name, own in vars(self).items())
+        return all(np.array_equal(getattr(self, name), getattr(other, name)) for name in vars(self))
 
     def __repr__(self) -> str:
         if batch := self.bits.shape[:-1]:
@@ -112,7 +113,8 @@ def waterfill(
     >>> pl.waterfill(pl.SingleHop([1, 1 / 4, 1 / 6, 1 / 3]), budget=10).power.round(9).tolist()
     [5.0, 2.0, 0.0, 3.0]
     """
-    fillable, budgets = _checked_link(link), _checked_budget(budget)
+    fillable = _checked_link(link)
+    budgets = _checked_budget(budget)
     gap = checks.from_decibels("gap_db", gap_db)
     if not isinstance(half_duplex, bool | np.bool_):
         raise InputError(f"half_duplex must be True or False, but it is {half_duplex!r:.60}")
@@ -128,11 +130,14 @@ def waterfill(
         raise InputError("the SNRs overflow: gain times power over the gap must stay below 1e308")
     flat["bound"] = total_bits + flat.pop("shortfall", 0.0)
     flat |= {"total_bits": total_bits, "total_power": row_sums(flat["power"])}
-    fields = {name: _plain(own.reshape(batch + own.shape[1:])) for name, own in flat.items()}
+    fields = {
+        name: _plain(values.reshape(batch + values.shape[1:])) for name, values in flat.items()
+    }
     return Waterfilling(relay_power=fields.pop("relay_power", None), **fields)
 
 
 def _checked_link(link: Link) -> SingleHop | AmplifyForward | DecodeForward:
+    """Refuse a link for which best with best is not known to be the best pairing."""
     if isinstance(link, SharedLink):
         raise InputError(link._refusal())
     if not isinstance(link, SingleHop | AmplifyForward | DecodeForward):
@@ -163,15 +168,18 @@ def _checked_budget(budget: ArrayLike | Budgets) -> Floats:
 def _one_hop(
     link: SingleHop, batch: tuple[int, ...], budgets: Floats, gap: float, bits_per_nat: float
 ) -> dict[str, Any]:
+    """The fields by subcarrier of a flat batch with no relay."""
     width = link.gain.shape[-1]
     gain = _flat(link.gain, batch, width)
     cap = None if link.cap is None else _flat(link.cap, batch, width)
-    bits, power = np.empty(gain.shape), np.empty(gain.shape)
+    bits = np.empty(gain.shape)
+    power = np.empty(gain.shape)
     for part in _parts(len(gain), width, _PART_SUBCARRIERS if cap is None else _SEARCHED_PART):
         fill_hop(gain[part], _some(cap, part), gap, budgets[part], bits[part], power[part])
         bits[part] *= bits_per_nat
     # Read-only views, since copies would add two passes over fresh memory.
-    pairing, source = (np.broadcast_to(own, gain.shape) for own in (np.arange(width), power))
+    pairing = np.broadcast_to(np.arange(width), gain.shape)
+    source = np.broadcast_to(power, gain.shape)
     return {"pairing": pairing, "bits": bits, "power": power, "source_power": source}
 
 
@@ -182,6 +190,7 @@ def _two_hops(
     gap: float,
     bits_per_nat: float,
 ) -> dict[str, Any]:
+    """The same for a relay, with the ``shortfall`` in bits of each problem from its bound."""
     hops = []
     for gain, fixed in ((link.hop1, link.source_power), (link.hop2, link.relay_power)):
         width = gain.shape[-1]
@@ -210,7 +219,7 @@ def _flat(values: Floats, batch: tuple[int, ...], width: int) -> Floats:
 
 
 def _parts(problems: int, width: int, subcarriers: int) -> list[slice]:
-    """At least one, so that an empty batch gets fields of the right shapes."""
+    """Cut a batch into parts of about so many ``subcarriers``. An empty batch gets one too."""
     size = max(subcarriers // width, 1)
     return [slice(first, first + size) for first in range(0, max(problems, 1), size)]
 
@@ -220,4 +229,5 @@ def _some(values: Floats | None, part: slice) -> Floats | None:
 
 
 def _plain(values: Any) -> Any:
+    """A Python number in place of an array with no axes."""
     return values if values.ndim else values.item()

@@ -22,7 +22,8 @@ class _RatioCosts(Costs):
     def _least(
         self, need: Floats, first: tuple[Any, ...], second: tuple[Any, ...]
     ) -> tuple[Any, Any]:
-        (a, d, source_cap), (b, _, relay_cap) = first, second
+        a, d, source_cap = first
+        b, _, relay_cap = second
         with np.errstate(all="ignore"):
             power = physics.power_at_ratio(self.scheme, need, a, d, b)
             cap = np.minimum(source_cap, np.where(_needs_relay(power, d, need), relay_cap, np.inf))

@@ -25,8 +25,11 @@ class Lagrangian:
     """Holds the power that every mode needs on every path, (14)."""
 
     def __init__(self, costs: Costs, budget: float) -> None:
-        self.budget, self._bits, self._pairs_freely = budget, costs.steps.bits, costs.pairs_freely
-        m, n = np.arange(costs.widths[0])[:, None], np.arange(costs.widths[1])
+        self.budget = budget
+        self._bits = costs.steps.bits
+        self._pairs_freely = costs.pairs_freely
+        m = np.arange(costs.widths[0])[:, None]
+        n = np.arange(costs.widths[1])
         n = n if costs.pairs_freely else m
         entries = m.size * n.shape[-1] * len(costs.bits)
         limits.require_at_most(
@@ -43,15 +46,20 @@ class Lagrangian:
     def maximise(self, price: float) -> Iterate:
         """Choose each path's mode, (13), and then the pairing, (15)."""
         value, modes = self._path_values(price)
-        m, n = np.arange(len(value)), np.zeros(len(value), np.int64)
+        pairing = np.full(len(value), -1)
         if self._pairs_freely:
             m, n = linear_sum_assignment(value, maximize=True)
-        pairing, mode = np.full(len(value), -1), np.zeros(len(value), np.int64)
-        pairing[m], mode[m] = n if self._pairs_freely else m, modes[m, n]
-        bits, power = self._bits[mode].sum().item(), float(self._power[mode[m], m, n].sum())
-        return Iterate(
-            price, pairing, mode, bits, power, bits + (price and price * (self.budget - power))
-        )
+            pairing[m] = n
+        else:  # the tables have one column
+            m = np.arange(len(value))
+            n = np.zeros_like(m)
+            pairing[m] = m
+        mode = np.zeros(len(value), np.int64)
+        mode[m] = modes[m, n]
+        bits = self._bits[mode].sum().item()
+        power = float(self._power[mode[m], m, n].sum())
+        worth_of_rest = price * (self.budget - power) if price else 0.0  # even if it is infinite
+        return Iterate(price, pairing, mode, bits, power, dual=bits + worth_of_rest)
 
     def potentials(self, iterate: Iterate) -> tuple[Floats, Floats]:
         """Duals of the pairing, which let ``verify`` recheck g(λ). SciPy does not return them."""
@@ -60,19 +68,24 @@ class Lagrangian:
             return value[:, 0], np.zeros(len(value))
         m = np.flatnonzero(iterate.pairing >= 0)
         n = iterate.pairing[m]
-        first, second = np.zeros(value.shape[0]), np.zeros(value.shape[1])
+        hop1 = np.zeros(value.shape[0])
+        hop2 = np.zeros(value.shape[1])
         for _ in range(len(value) + 1):  # Bellman-Ford: raise each column's to what any row leaves
-            first[m] = value[m, n] - second[n]
-            before, second = second, np.maximum(second, (value - first[:, None]).max(axis=0))
-            if (second - before).max() <= 1e-14:
+            hop1[m] = value[m, n] - hop2[n]
+            before = hop2
+            hop2 = np.maximum(before, (value - hop1[:, None]).max(axis=0))
+            if (hop2 - before).max() <= 1e-14:
                 break
-        return np.maximum((value - second).max(axis=1), 0.0), second
+        return np.maximum((value - hop2).max(axis=1), 0.0), hop2
 
     def _path_values(self, price: float) -> tuple[Floats, Ints]:
-        value, modes = np.zeros(self._power.shape[1:]), np.zeros(self._power.shape[1:], np.int64)
+        """``[m, n]``: the most bits − λ·power of each path, and the mode that gives it."""
+        value = np.zeros(self._power.shape[1:])
+        modes = np.zeros(self._power.shape[1:], np.int64)
         for mode in range(1, len(self._bits)):
             with np.errstate(invalid="ignore", over="ignore"):  # a forbidden mode is never better
-                own = self._bits[mode] - price * self._power[mode]
-            is_better = own > value
-            value[is_better], modes[is_better] = own[is_better], mode
+                profit = self._bits[mode] - price * self._power[mode]
+            is_better = profit > value
+            value[is_better] = profit[is_better]
+            modes[is_better] = mode
         return value, modes

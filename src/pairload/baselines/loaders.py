@@ -28,7 +28,8 @@ def chow(gains: Floats, thresholds: Floats, target: Ints, budget: Floats) -> Int
     for _ in range(_CHOW_ROUNDS):
         rates = np.logaddexp2(0, log_snr - log_margin[:, None])
         bits = np.minimum(np.floor(rates + 0.5), most)
-        excess, in_use = bits.sum(axis=1) - target, np.count_nonzero(bits, axis=1)
+        excess = bits.sum(axis=1) - target
+        in_use = np.count_nonzero(bits, axis=1)
         if not excess.any():
             break
         stepped = log_margin + excess / np.maximum(in_use, 1)
@@ -58,11 +59,13 @@ def _round_to_total(rates: Floats, most: Ints, target: Ints) -> Ints:
     def after(passes: Ints) -> Ints:
         return np.asarray(np.clip(whole + passes[:, None], 0, most))
 
-    fits, too_many = -whole.max(axis=1), (most - whole).max(axis=1) + 1
+    fits = -whole.max(axis=1)
+    too_many = (most - whole).max(axis=1) + 1
     while (too_many - fits > 1).any():
         middle = (fits + too_many) // 2
         is_within = after(middle).sum(axis=1) <= target
-        fits, too_many = np.where(is_within, middle, fits), np.where(is_within, too_many, middle)
+        fits = np.where(is_within, middle, fits)
+        too_many = np.where(is_within, too_many, middle)
     bits = after(fits)
     order = np.argsort(np.where(after(fits + 1) > bits, whole - rates, np.inf), kind="stable")
     missing = target - bits.sum(axis=1)

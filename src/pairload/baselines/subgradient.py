@@ -48,27 +48,34 @@ def solve(costs: Costs, budgets: Floats) -> Solution:
 
 def run(costs: Costs, budget: float, rule: Rule) -> Run:
     """Minimise the dual function for one problem, and extract an allocation."""
-    dual, unit = Lagrangian(costs, budget), float(costs.steps.size)
+    dual = Lagrangian(costs, budget)
     seen = _probe(dual, costs.widths[0])
-    iterates, stopped_early = [seen[0]], False
-    if any(not _fits(point, budget) for point in seen[1:]):  # else λ* = 0
-        iterates, stopped_early = _iterate(dual, seen[-2:], rule, unit)
+    if all(_fits(point, budget) for point in seen[1:]):  # the budget does not bind, so λ* = 0
+        iterates = [seen[0]]
+        stopped_early = False
+    else:
+        iterates, stopped_early = _iterate(dual, seen[-2:], rule, float(costs.steps.size))
     best, lowest = _extract(dual, seen + iterates)
+    return Run(_solution(costs, dual, best, lowest), iterates, stopped_early)
 
-    most, (first, second) = math.floor(lowest.dual * (1 + 1e-12) / unit), dual.potentials(lowest)
-    duals = first / unit, second / unit, lowest.price / unit
-    fields = (
-        best.pairing,
-        best.mode,
-        *duals,
-        most,
-        0.0,
-        most <= costs.bits[best.mode].sum(),
-        False,
-        False,
+
+def _solution(costs: Costs, dual: Lagrangian, best: Iterate, lowest: Iterate) -> Solution:
+    """The allocation of ``best``, with the bound that the ``lowest`` dual value proves."""
+    step_bits = float(costs.steps.size)
+    most_steps = math.floor(lowest.dual * (1 + 1e-12) / step_bits)
+    hop1_potential, hop2_potential = dual.potentials(lowest)
+    return Solution(
+        pairing=np.array([best.pairing]),
+        mode=np.array([best.mode]),
+        hop1_potential=hop1_potential[None] / step_bits,
+        hop2_potential=hop2_potential[None] / step_bits,
+        price=np.array([lowest.price / step_bits]),
+        most_bits=np.array([most_steps]),
+        least_power=np.zeros(1),
+        proven=np.array([most_steps <= costs.bits[best.mode].sum()]),
+        searched=np.zeros(1, np.bool_),
+        failed_check=np.zeros(1, np.bool_),
     )
-    solution = Solution._make(np.array([field]) for field in fields)
-    return Run(solution, iterates, stopped_early)
 
 
 def _probe(dual: Lagrangian, subcarriers: int) -> list[Iterate]:
@@ -76,24 +83,28 @@ def _probe(dual: Lagrangian, subcarriers: int) -> list[Iterate]:
 
     It ends sooner if the link saturates within the budget.
     """
-    free, highest = dual.maximise(0.0), 2 * dual.highest_price or 1.0
+    free = dual.maximise(0.0)
+    highest = 2 * dual.highest_price or 1.0
     price = min(subcarriers / dual.budget, highest) if 0 < dual.budget < np.inf else highest
     seen = [free, dual.maximise(price)]
     starts_within = _fits(seen[-1], dual.budget)
     for _ in range(_MOST_PROBES):
         last = seen[-1]
-        if _fits(last, dual.budget) != starts_within or (starts_within and last.bits == free.bits):
+        has_crossed = _fits(last, dual.budget) != starts_within
+        is_saturated = starts_within and last.bits == free.bits
+        if has_crossed or is_saturated:
             break
         seen.append(dual.maximise(last.price * (0.5 if starts_within else 2.0)))
     return seen
 
 
 def _iterate(
-    dual: Lagrangian, ends: list[Iterate], rule: Rule, unit: float
+    dual: Lagrangian, ends: list[Iterate], rule: Rule, step_bits: float
 ) -> tuple[list[Iterate], bool]:
     """Section IV-C. The default step would be exact if power were linear between the ends."""
     step = rule.step or abs((ends[1].price - ends[0].price) / (ends[1].power - ends[0].power))
-    highest, start = dual.highest_price, max(end.price for end in ends)
+    highest = dual.highest_price
+    start = max(end.price for end in ends)
     iterates = [dual.maximise(min(start if rule.start is None else rule.start, highest))]
     for count in range(rule.max_iterations):
         last = iterates[-1]
@@ -102,9 +113,8 @@ def _iterate(
         new = dual.maximise(min(max(last.price - size * subgradient, 0.0), highest))  # (36)
         iterates.append(new)
         crossed = _fits(new, dual.budget) != _fits(last, dual.budget)
-        if (
-            rule.early_stop and crossed and math.isclose(abs(new.bits - last.bits), unit)
-        ):  # Theorem 2
+        is_one_step_apart = math.isclose(abs(new.bits - last.bits), step_bits)
+        if rule.early_stop and crossed and is_one_step_apart:  # Theorem 2
             return iterates, True
     return iterates, False
 
@@ -120,10 +130,10 @@ def _extract(dual: Lagrangian, seen: list[Iterate]) -> tuple[Iterate, Iterate]:
         beyond = [point for point in seen if not _fits(point, dual.budget) and point.price > 0]
         if not beyond:
             break
-        beyond.sort(key=lambda point: point.power)
-        price = (beyond[0].bits - within.bits) / (beyond[0].power - within.power)
+        nearest = min(beyond, key=lambda point: point.power)
+        price = (nearest.bits - within.bits) / (nearest.power - within.power)
         seen.append(dual.maximise(price))
-        if not within.bits < seen[-1].bits < beyond[0].bits:
+        if not within.bits < seen[-1].bits < nearest.bits:
             break
     return within, min(seen, key=lambda point: point.dual)
 

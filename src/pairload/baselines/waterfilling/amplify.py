@@ -23,7 +23,8 @@ def fill_one_node(fixed_snr: Floats, gain: Floats, gap: float, budget: Floats) -
     unit = np.where(is_usable, (1 + fixed_snr) / gain, 0.0)  # the power at which z is 1
     floor = np.where(is_usable, gap * (1 + 1 / fixed_snr) / gain, np.inf)
     linear = 2 + fixed_snr / gap
-    square, scale = 4 * (1 - 1 / linear) / linear, 2 * unit / linear
+    square = 4 * (1 - 1 / linear) / linear
+    scale = 2 * unit / linear
 
     def power_at(level: Floats) -> Floats:
         excess = np.clip(level / floor - 1, 0, 1e300)
@@ -46,11 +47,12 @@ class SharedPaths:
     gap: float
 
     def select(self, problems: Ints) -> Self:
-        """Some of the problems."""
+        """The same paths for part of the batch."""
         return type(self)(self.x[problems], self.y[problems], self.gap)
 
     @cached_property
     def _terms(self) -> tuple[Floats, Floats]:
+        """The factors of t and of √(t(t + 1)) in the power."""
         return self.x + self.y, 2 * np.sqrt(self.x) * np.sqrt(self.y)
 
     def power(self, snr: Floats) -> Floats:
@@ -60,7 +62,8 @@ class SharedPaths:
 
     def snr(self, power: Floats) -> Floats:
         """The inverse of :meth:`power`."""
-        x, y = self.x / power, self.y / power
+        x = self.x / power
+        y = self.y / power
         snr = 1 / (x + y + 2 * x * y + 2 * np.sqrt(x * (1 + x)) * np.sqrt(y * (1 + y)))
         return np.where(power > 0, snr, 0.0)
 
@@ -70,8 +73,9 @@ class SharedPaths:
 
     def split(self, power: Floats) -> tuple[Floats, Floats]:
         """What the source and the relay send of each path's power."""
-        first, second = (1 / np.sqrt(1 + power / own) for own in (self.x, self.y))
-        source, relay = power / (1 + second / first), power / (1 + first / second)
+        first, second = (1 / np.sqrt(1 + power / inverse) for inverse in (self.x, self.y))
+        source = power / (1 + second / first)
+        relay = power / (1 + first / second)
         is_split = (power > 0) & (power < np.inf)
         return np.where(is_split, source, power), np.where(is_split, relay, power)
 
@@ -113,7 +117,8 @@ def fill_both_nodes(paths: SharedPaths, budget: Floats) -> tuple[Floats, Floats]
         return np.where(np.log1p(snr / paths.gap) > power / level, power, 0.0)
 
     low, high = levels.bracket(best_power, budget)
-    less, more = best_power(low), best_power(high)
+    less = best_power(low)
+    more = best_power(high)
     bound = paths.rate(more).sum(axis=1) + (budget - more.sum(axis=1)) / high[:, 0]
     bound = np.fmin(bound, paths.rate(less).sum(axis=1) + (budget - less.sum(axis=1)) / low[:, 0])
     power = levels.spend_between(less, more, budget)
@@ -121,12 +126,14 @@ def fill_both_nodes(paths: SharedPaths, budget: Floats) -> tuple[Floats, Floats]
 
     unsure = np.flatnonzero(bound > rate * (1 + _CLOSED))
     if len(unsure):
-        some, fitting = paths.select(unsure), (more.cumsum(axis=1) <= budget[:, None]).sum(axis=1)
+        some = paths.select(unsure)
+        fitting = (more.cumsum(axis=1) <= budget[:, None]).sum(axis=1)
         for count in (fitting[unsure], fitting[unsure] + 1):
             other = _fill_first(some, count, budget[unsure])
             other_rate = some.rate(other).sum(axis=1)
             wins = other_rate > rate[unsure]
-            power[unsure[wins]], rate[unsure[wins]] = other[wins], other_rate[wins]
+            power[unsure[wins]] = other[wins]
+            rate[unsure[wins]] = other_rate[wins]
     unlimited = np.where(paths.x + paths.y < np.inf, np.inf, 0.0)
     shortfall = np.where(bound > rate * (1 + _CLOSED), bound - rate, 0.0)
     return np.where(is_finite[:, None], power, unlimited), shortfall

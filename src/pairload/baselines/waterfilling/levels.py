@@ -18,11 +18,13 @@ def bracket(power_at: Callable[[Floats], Floats], budget: Floats) -> tuple[Float
     ``power_at`` must not fall as the level rises. Positive floats are ordered as their bit patterns
     are, so bisecting those needs no first guess.
     """
-    low, high = np.full((len(budget), 1), _LOWEST), np.full((len(budget), 1), _HIGHEST)
+    low = np.full((len(budget), 1), _LOWEST)
+    high = np.full((len(budget), 1), _HIGHEST)
     for _ in range(_BISECTIONS):
         middle = low + (high - low) // 2
         fits = (power_at(middle.view(np.float64)).sum(axis=1) < budget)[:, None]
-        low, high = np.where(fits, middle, low), np.where(fits, high, middle)
+        low = np.where(fits, middle, low)
+        high = np.where(fits, high, middle)
     return low.view(np.float64), high.view(np.float64)
 
 

@@ -31,7 +31,8 @@ def fill_capped(floor: Floats, cap: Floats, budget: Floats) -> Floats:
     The total is linear between the levels at which a path starts or is full. So bisection on those
     levels finds the two around the budget.
     """
-    problem, width = np.arange(len(floor)), floor.shape[1]
+    problem = np.arange(len(floor))
+    width = floor.shape[1]
     cap = np.where(floor < np.inf, np.minimum(cap, budget[:, None]), 0.0)
     floor = np.where(floor < np.inf, floor, 0.0)
     # Rounded up, so that a cap far below its floor is still reached.
@@ -42,11 +43,13 @@ def fill_capped(floor: Floats, cap: Floats, budget: Floats) -> Floats:
         power = corners[problem, corner][:, None] - floor
         return np.asarray(np.minimum(np.maximum(power, 0.0, out=power), cap, out=power))
 
-    low, high = np.zeros(len(floor), np.int64), np.full(len(floor), 2 * width - 1)
+    low = np.zeros(len(floor), np.int64)
+    high = np.full(len(floor), 2 * width - 1)
     for _ in range((2 * width - 2).bit_length()):
         middle = (low + high) // 2
         fits = row_sums(power_at(middle)) <= budget
-        low, high = np.where(fits, middle, low), np.where(fits, high, middle)
+        low = np.where(fits, middle, low)
+        high = np.where(fits, high, middle)
     return np.where(
         budget[:, None] < np.inf, spend_between(power_at(low), power_at(high), budget), cap
     )
@@ -78,7 +81,8 @@ def _level_by_sorting(floor: Floats, budget: Floats, scratch: Floats) -> Floats:
     if len(floor) < _MANY_PROBLEMS:
         levels = (budget[:, None] + scratch.cumsum(axis=1)) / np.arange(1, floor.shape[1] + 1)
         return np.asarray(levels.min(axis=1))
-    sums, running = np.empty(floor.shape[::-1]), budget
+    sums = np.empty(floor.shape[::-1])
+    running = budget
     for floors, row in zip(scratch.T, sums, strict=True):
         running = np.add(running, floors, row)
     sums *= 1 / np.arange(1, len(sums) + 1)[:, None]
@@ -88,7 +92,8 @@ def _level_by_sorting(floor: Floats, budget: Floats, scratch: Floats) -> Floats:
 def _level_by_newton(floor: Floats, budget: Floats, scratch: Floats) -> Floats:
     """The total is convex and piecewise linear in the level, so steps from above end exactly."""
     width = floor.shape[1]
-    level, in_use = floor.min(axis=1) + budget, np.full(len(floor), width + 1)
+    level = floor.min(axis=1) + budget
+    in_use = np.full(len(floor), width + 1)
     while True:
         # Counted in the smallest type that holds the width, which is the quickest.
         is_used = (floor < level[:, None]).view(np.uint8)

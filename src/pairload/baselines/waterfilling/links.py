@@ -61,28 +61,34 @@ def _log1p_in_place(values: Floats) -> None:
 
 def fill_relay(hop1: Hop, hop2: Hop, amplifies: bool, gap: float, budget: Floats) -> Filled:
     """Pair the hops and fill the paths. The budget pays for each node that is not fixed."""
-    problem, paths = np.arange(len(budget))[:, None], min(hop1.gain.shape[1], hop2.gain.shape[1])
+    problem = np.arange(len(budget))[:, None]
+    paths = min(hop1.gain.shape[1], hop2.gain.shape[1])
     m, n = (np.argsort(-hop.strength, kind="stable")[:, :paths] for hop in (hop1, hop2))
-    first, second = hop1.strength[problem, m], hop2.strength[problem, n]
+    first = hop1.strength[problem, m]
+    second = hop2.strength[problem, n]
     shortfall = np.zeros(len(budget))
     with np.errstate(all="ignore"):
         if hop1.fixed is not None:
             snr, power = _one_node(first, second, amplifies, gap, budget)
-            source, relay = hop1.fixed.copy(), _scattered(power, n, hop2)
+            source = hop1.fixed.copy()
+            relay = _scattered(power, n, hop2)
         elif hop2.fixed is not None:
             snr, power = _one_node(second, first, amplifies, gap, budget)
-            source, relay = _scattered(power, m, hop1), hop2.fixed.copy()
+            source = _scattered(power, m, hop1)
+            relay = hop2.fixed.copy()
+        elif amplifies:
+            shared = amplify.SharedPaths(1 / first, 1 / second, gap)
+            power, shortfall = amplify.fill_both_nodes(shared, budget)
+            snr = shared.snr(power)
+            source_share, relay_share = shared.split(power)
+            source = _scattered(source_share, m, hop1)
+            relay = _scattered(relay_share, n, hop2)
         else:
-            if amplifies:
-                shared = amplify.SharedPaths(1 / first, 1 / second, gap)
-                power, shortfall = amplify.fill_both_nodes(shared, budget)
-                snr, (own1, own2) = shared.snr(power), shared.split(power)
-            else:
-                gain = 1 / (1 / first + 1 / second)
-                power = linear.fill(gap / gain, budget)
-                snr = power * gain
-                own1, own2 = (np.where(power > 0, snr / own, 0.0) for own in (first, second))
-            source, relay = _scattered(own1, m, hop1), _scattered(own2, n, hop2)
+            gain = 1 / (1 / first + 1 / second)  # of the path, when both hops have one SNR
+            power = linear.fill(gap / gain, budget)
+            snr = power * gain
+            source = _scattered(np.where(power > 0, snr / first, 0.0), m, hop1)
+            relay = _scattered(np.where(power > 0, snr / second, 0.0), n, hop2)
         nats = np.log1p(snr / gap)
     pairing = np.full(hop1.gain.shape, -1)
     pairing[problem, m] = n
@@ -103,6 +109,7 @@ def _one_node(
 
 
 def _scattered(by_path: Floats, subcarrier: Ints, hop: Hop) -> Floats:
+    """Put each path's value at its subcarrier of a hop, with zero on those that are unused."""
     values = np.zeros(hop.gain.shape)
     np.put_along_axis(values, subcarrier, by_path, axis=1)
     return values

@@ -33,7 +33,8 @@ def evaluate(snr: SnrFunction, a: Floats, b: Floats, power: Floats) -> Floats:
             f"but it returned {result.dtype} in shape {result.shape}"
         )
     values = np.broadcast_to(result.astype(np.float64, copy=False), power.shape)
-    for i in np.flatnonzero(np.isnan(values))[:1]:
+    if np.isnan(values).any():
+        i = np.isnan(values).argmax()
         raise InputError(f"snr must not be NaN, but snr({a[i]:g}, {b[i]:g}, {power[i]:g}) is nan")
     return values
 
@@ -52,13 +53,19 @@ def least_powers(snr: SnrFunction, a: Floats, b: Floats, thresholds: Floats) -> 
 
 
 def _invert(snr: SnrFunction, a: Floats, b: Floats, thresholds: Floats) -> Floats:
+    """Enclose each threshold between two rungs of a ladder of powers, and then bisect."""
     ladder, heights = _climb(snr, a, b, thresholds)
     rung = (heights[:, :, None] < thresholds).sum(axis=0)  # the first that is high enough
     power = np.where(rung == 0, 0.0, np.inf)
     path, mode = np.nonzero((rung > 0) & (rung < len(ladder)))
-    rung, need, a, b = rung[path, mode], thresholds[mode], a[path], b[path]
-    low, high = ladder[rung - 1, path], ladder[rung, path]
-    floor, ceiling = heights[rung - 1, path], heights[rung, path]
+    rung = rung[path, mode]
+    need = thresholds[mode]
+    a = a[path]
+    b = b[path]
+    low = ladder[rung - 1, path]
+    high = ladder[rung, path]
+    floor = heights[rung - 1, path]
+    ceiling = heights[rung, path]
 
     for _ in range(54):  # one step for each bit of a float64
         middle = (low + high) / 2
@@ -66,14 +73,15 @@ def _invert(snr: SnrFunction, a: Floats, b: Floats, thresholds: Floats) -> Float
         _require_rise(height < floor - _NOISE * need, a, b, low, middle)
         _require_rise(height * (1 - _NOISE) > ceiling, a, b, middle, high)
         enough = height >= need
-        low, floor = np.where(enough, low, middle), np.where(enough, floor, height)
-        high, ceiling = np.where(enough, middle, high), np.where(enough, height, ceiling)
+        low = np.where(enough, low, middle)
+        floor = np.where(enough, floor, height)
+        high = np.where(enough, middle, high)
+        ceiling = np.where(enough, height, ceiling)
 
     # A function that only tends to the threshold touches it by rounding, at an absurd power.
-    creeps = (heights[-1, path] <= need * (1 + EDGE)) & (
-        evaluate(snr, a, b, high / 2) >= need * (1 - _NOISE)
-    )
-    power[path, mode] = np.where(creeps, np.inf, high)
+    levels_off = heights[-1, path] <= need * (1 + EDGE)
+    is_flat = evaluate(snr, a, b, high / 2) >= need * (1 - _NOISE)
+    power[path, mode] = np.where(levels_off & is_flat, np.inf, high)
     return power
 
 
@@ -86,7 +94,8 @@ def _climb(snr: SnrFunction, a: Floats, b: Floats, thresholds: Floats) -> tuple[
     heights = [evaluate(snr, a, b, ladder[0])]
     for upwards in (False, True):
         for _ in range(_RUNGS):
-            last, height = (ladder[-1], heights[-1])
+            last = ladder[-1]
+            height = heights[-1]
             going = height <= thresholds[-1] * _RUNG if upwards else height >= thresholds[0]
             if not going.any():
                 break
@@ -102,7 +111,9 @@ def _climb(snr: SnrFunction, a: Floats, b: Floats, thresholds: Floats) -> tuple[
 
 
 def _require_rise(falls: Bools, a: Floats, b: Floats, low: Floats, high: Floats) -> None:
-    for i in np.flatnonzero(falls)[:1]:
+    """Refuse a function whose SNR ``falls`` on some path between two powers."""
+    if falls.any():
+        i = falls.argmax()
         raise InputError(
             f"snr must rise with the power, but snr({a[i]:g}, {b[i]:g}, p) falls between "
             f"p = {low[i]:.9g} and p = {high[i]:.9g}"

@@ -18,11 +18,11 @@ from pairload.model.limits import EDGE, MAX_MAGNITUDE
 
 # How a path's least power depends on its two subcarriers; see ``terms``.
 SUM = 0  # a term of each
-PRODUCT = 1  # a level of the fixed node's, times a weight of the other's
+PRODUCT = 1  # the SNR that the fixed node's hop requires, times the other's power per SNR
 BILINEAR = 2  # a term of each, and a product
 OTHER = 3
 
-#: A null subcarrier takes only a level of zero, so its factor just has to sort last.
+#: A null subcarrier delivers only an SNR of zero, so its factor just has to sort last.
 NULL_FACTOR = 2 * MAX_MAGNITUDE
 
 
@@ -48,7 +48,7 @@ def form(scheme: Scheme) -> int:
 
 
 def delivered_snr(scheme: Scheme, heard: Values, relayed: Values, overheard: Values) -> Values:
-    """End to end, from the SNRs of hop 1, hop 2 and the direct link. The copies are combined."""
+    """The end-to-end SNR, from those of hop 1, hop 2 and the direct link, in that order."""
     if scheme.amplifies:
         return overheard + heard / (1 + heard + relayed) * relayed
     return np.maximum(overheard, np.minimum(heard, overheard + relayed))
@@ -66,9 +66,9 @@ def least_powers(
     """What the budget pays to the source and to the relay. Out of reach, their sum is infinite."""
     if scheme.source_is_fixed:
         overheard = d * source_limit if scheme.has_direct else 0.0
-        return 0.0, _sent(level(scheme, need, a * source_limit, overheard), b, relay_limit)
+        return 0.0, _sent(required_snr(scheme, need, a * source_limit, overheard), b, relay_limit)
     if scheme.relay_is_fixed and not scheme.has_direct:
-        return _sent(level(scheme, need, b * relay_limit, 0.0), a, source_limit), 0.0
+        return _sent(required_snr(scheme, need, b * relay_limit, 0.0), a, source_limit), 0.0
     if scheme.relay_is_fixed:
         source = _least_source_power(scheme, need, a, d, b * relay_limit)
         return np.where(source <= source_limit * (1 + EDGE), source, np.inf), 0.0
@@ -84,28 +84,29 @@ def least_powers(
 def terms(
     scheme: Scheme, is_fixed: bool, need: Values, gain: Values, direct: Values, limit: Values
 ) -> tuple[Values, Values, Values]:
-    """One subcarrier's ``own`` term, ``factor`` and ``demand``, for any form but ``OTHER``.
+    """One subcarrier's ``base`` power, ``factor`` and ``demand``, for any form but ``OTHER``.
 
-    A path costs own₁ + own₂ + factor₁·factor₂, and is allowed if demand₁ ≤ −demand₂.
+    A path costs base₁ + base₂ + factor₁·factor₂, and is allowed if demand₁ ≤ −demand₂.
     """
     shape = form(scheme)
     if shape == SUM:
         return decoding_power(is_fixed, need, gain, limit), 0.0, 0.0
     if shape == BILINEAR:
-        shared = np.sqrt(2 * np.sqrt(need * (need + 1)) * weight(gain))
+        shared = np.sqrt(2 * np.sqrt(need * (need + 1)) * power_per_snr(gain))
         return _sent(need, gain, limit), shared, 0.0
     if is_fixed:
-        snr = level(scheme, need, gain * limit, direct * limit)
+        snr = required_snr(scheme, need, gain * limit, direct * limit)
         return np.where(snr < np.inf, 0.0, np.inf), snr, snr
-    return 0.0, np.where(gain > 0, weight(gain), NULL_FACTOR), -reach(gain, limit)
+    return 0.0, np.where(gain > 0, power_per_snr(gain), NULL_FACTOR), -reach(gain, limit)
 
 
 def decoding_power(is_fixed: bool, need: Values, gain: Values, limit: Values) -> Values:
     """What the budget pays for one hop to meet ``need`` on its own."""
-    return np.where(need <= reach(gain, limit), 0.0 if is_fixed else need * weight(gain), np.inf)
+    paid = 0.0 if is_fixed else need * power_per_snr(gain)
+    return np.where(need <= reach(gain, limit), paid, np.inf)
 
 
-def level(scheme: Scheme, need: Values, fixed_snr: Values, overheard: Values) -> Values:
+def required_snr(scheme: Scheme, need: Values, fixed_snr: Values, overheard: Values) -> Values:
     """The SNR that one hop must deliver when the other's is fixed; infinite if none will do."""
     rest = need - overheard
     if scheme.amplifies:
@@ -117,7 +118,7 @@ def level(scheme: Scheme, need: Values, fixed_snr: Values, overheard: Values) ->
     return np.where(need <= overheard * (1 + EDGE), 0.0, snr)
 
 
-def weight(gain: Values) -> Values:
+def power_per_snr(gain: Values) -> Values:
     """Power per unit of SNR; zero on a null subcarrier."""
     return np.where(gain > 0, 1 / gain, 0.0)
 
@@ -142,16 +143,19 @@ def power_at_ratio(scheme: Scheme, need: Values, a: Values, d: Values, b: Values
 
 
 def _sent(snr: Values, gain: Values, cap: Values) -> Values:
-    return np.where(snr <= reach(gain, cap), snr * weight(gain), np.inf)
+    """The power with which one hop delivers ``snr``; infinite if its cap forbids that."""
+    return np.where(snr <= reach(gain, cap), snr * power_per_snr(gain), np.inf)
 
 
 def _least_source_power(
     scheme: Scheme, need: Values, a: Values, d: Values, relayed: Values
 ) -> Values:
-    """With a direct link, when hop 2 delivers the SNR ``relayed``."""
+    """What the source must send beside a direct link, if hop 2 delivers the SNR ``relayed``."""
     if scheme.amplifies:
         both = a + d
-        return (need + _least_excess(need, a * weight(both), d * weight(both), relayed)) / both
+        via = a * power_per_snr(both)
+        past = d * power_per_snr(both)
+        return (need + _least_excess(need, via, past, relayed)) / both
     unaided = np.where(need <= relayed * (1 + EDGE), 0.0, (need - relayed) / d)
     return np.minimum(need / d, np.maximum(need / a, unaided))
 
@@ -177,7 +181,9 @@ def _two_hop_split(
 
     Total power is convex in hop 2's excess, so the best is the free optimum, clamped.
     """
-    product, room1, room2 = need * (need + 1), source_reach - need, relay_reach - need
+    product = need * (need + 1)
+    room1 = source_reach - need
+    room2 = relay_reach - need
     least = product / room1
     excess = np.minimum(np.maximum(np.sqrt(product / a) * np.sqrt(b), least), room2)
     allowed = (least <= room2) & (room1 > 2 * EDGE * need) & (room2 > EDGE * need)
@@ -190,10 +196,15 @@ def _two_hop_split(
 def _amplified_split(
     need: Values, a: Values, d: Values, source_cap: Values, b: Values, relay_reach: Values
 ) -> tuple[Values, Values]:
-    """The same with a direct link, in terms of the excess of p·(a + d)."""
+    """The cheapest split for amplify-and-forward with a direct link.
+
+    The unknown is the excess of p·(a + d) over ``need``, and the rest is as in ``_least_excess``.
+    """
     both = a + d
-    via, past = a * weight(both), d * weight(both)
-    least, most = _least_excess(need, via, past, relay_reach), reach(both, source_cap) - need
+    via = a * power_per_snr(both)
+    past = d * power_per_snr(both)
+    least = _least_excess(need, via, past, relay_reach)
+    most = reach(both, source_cap) - need
     alone = np.where(past > 0, need * via / past, np.inf)  # from here on, the relay is silent
     lead = b - via * d
     free = np.where(lead > 0, np.sqrt(need * via * (1 + via * need)) * np.sqrt(both / lead), np.inf)
@@ -202,8 +213,8 @@ def _amplified_split(
     relayed = np.where(excess < alone, np.minimum(np.maximum(relayed, 0.0), relay_reach), 0.0)
     allowed = (least <= most) & (least < np.inf) & ((most > 2 * EDGE * need) | (via == 0))
     return (
-        np.where(allowed, (need + excess) * weight(both), np.inf),
-        np.where(allowed, relayed * weight(b), np.inf),
+        np.where(allowed, (need + excess) * power_per_snr(both), np.inf),
+        np.where(allowed, relayed * power_per_snr(b), np.inf),
     )
 
 
@@ -217,11 +228,12 @@ def _decoded_split(
     relay_reach: Values,
 ) -> tuple[Values, Values]:
     """Once the relay can decode, the stronger of hop 2 and the direct link makes up the rest."""
-    least, most = _least_source_power(scheme, need, a, d, relay_reach), source_cap * (1 + EDGE)
+    least = _least_source_power(scheme, need, a, d, relay_reach)
+    most = source_cap * (1 + EDGE)
     source = np.where(b > d, least, np.maximum(least, np.minimum(most, need / d)))
     relayed = np.where(source < need / d, np.minimum(need - source * d, relay_reach), 0.0)
     allowed = (least <= most) & (least < np.inf)
     return (
         np.where(allowed, source, np.inf),
-        np.where(allowed, np.maximum(relayed, 0.0) * weight(b), np.inf),
+        np.where(allowed, np.maximum(relayed, 0.0) * power_per_snr(b), np.inf),
     )

@@ -83,14 +83,16 @@ class CustomCosts(TableCosts):
         power = np.zeros(mode.shape)
         for problem, needs in enumerate(self.thresholds * margin[:, None]):
             m = np.flatnonzero(mode[problem])
-            a, b = self.hop1.gain[problem, m], self.hop2.gain[problem, pairing[problem, m]]
+            a = self.hop1.gain[problem, m]
+            b = self.hop2.gain[problem, pairing[problem, m]]
             by_mode = least_powers(self.snr, a, b, needs[1:])
             power[problem, m] = by_mode[np.arange(len(m)), mode[problem, m] - 1]
         return Powers(power, None, None)
 
     def delivers(self, pairing: Ints, mode: Ints, powers: Powers, tolerance: float) -> Bools:
         problem = self._batch_index()
-        reached, asked = mode == 0, (mode > 0) & np.isfinite(self.transmit(pairing, mode).budgeted)
+        reached = mode == 0
+        asked = (mode > 0) & np.isfinite(self.transmit(pairing, mode).budgeted)
         second = self.hop2.gain[problem, pairing]
         snr = evaluate(self.snr, self.hop1.gain[asked], second[asked], powers.budgeted[asked])
         reached[asked] = snr >= self.thresholds[problem, mode][asked] * (1 - tolerance)

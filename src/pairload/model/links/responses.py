@@ -55,7 +55,8 @@ def gains(
         return power / level
     if mean_snr_db is None:
         return power
-    total, live = power.sum(axis=-1, keepdims=True), (power > 0).sum(axis=-1, keepdims=True)
+    total = power.sum(axis=-1, keepdims=True)
+    live = (power > 0).sum(axis=-1, keepdims=True)
     scaled = power / np.where(live, total, 1.0) * live
     return np.asarray(scaled * checks.from_decibels("mean_snr_db", mean_snr_db))
 
@@ -70,7 +71,8 @@ def _power(response: ArrayLike, unit: str | None) -> Floats:
     if is_complex:
         if unit == "db":
             raise InputError("complex values are amplitudes, so their unit cannot be db")
-        response, unit = np.abs(np.asanyarray(response).astype(np.complex128)), "amplitude"
+        response = np.abs(np.asanyarray(response).astype(np.complex128))
+        unit = "amplitude"
     values = np.atleast_1d(checks.real_array("response", response))
     if unit is None:
         raise InputError(f"real values need a unit, which is one of {', '.join(UNITS)}")

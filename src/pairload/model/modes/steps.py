@@ -41,7 +41,7 @@ class Steps:
         return self.bits.dtype.kind == "i"
 
     def in_bits(self, steps: Any) -> Any:
-        """Integers for a whole table, and else floats."""
+        """Turn a count of steps into bits: integers for a whole table, and else floats."""
         if self.are_whole:
             return steps * self.size.numerator
         return steps * float(self.size.numerator) / self.size.denominator

@@ -52,7 +52,8 @@ class Modes:
         self, bits: ArrayLike, snr_db: ArrayLike, *, mcs_index: ArrayLike | None = None
     ) -> None:
         counts = _bit_counts(bits)
-        needs, most = _one_for_each("snr_db", snr_db, len(counts)), limits.MAX_THRESHOLD_DB
+        needs = _one_for_each("snr_db", snr_db, len(counts))
+        most = limits.MAX_THRESHOLD_DB
         checks.forbid("snr_db", needs, ~(np.abs(needs) <= most), f"lie within ±{most:g} dB")
         self._mcs_index: Ints | None = None
         if mcs_index is None:
@@ -66,13 +67,12 @@ class Modes:
             order = _unbeaten(counts, needs)
             self._mcs_index = index[order].astype(np.int64)
             self._mcs_index.flags.writeable = False
-        counts, needs = _bit_counts(counts[order]), needs[order]
-        for low in np.flatnonzero(np.diff(needs) < 0)[:1]:
-            raise InputError(
-                f"snr_db must not fall as bits rise, but {counts[low]:g} bits need "
-                f"{needs[low]:g} dB and {counts[low + 1]:g} bits need {needs[low + 1]:g} dB"
-            )
-        self._bits, self._snr_db, self._snr = counts, needs, 10 ** (needs / 10)
+        counts = _bit_counts(counts[order])
+        needs = needs[order]
+        _require_rising(counts, needs)
+        self._bits = counts
+        self._snr_db = needs
+        self._snr = 10 ** (needs / 10)
         for array in (self._bits, self._snr_db, self._snr):
             array.flags.writeable = False
         self._steps = Steps.of(counts)
@@ -210,7 +210,8 @@ class Modes:
 
     def __repr__(self) -> str:
         index = "" if self.mcs_index is None else f", mcs_index={self.mcs_index.tolist()}"
-        bits, snr_db = self.bits.round(4).tolist(), self.snr_db.round(2).tolist()
+        bits = self.bits.round(4).tolist()
+        snr_db = self.snr_db.round(2).tolist()
         return f"Modes(bits={bits}, snr_db={snr_db}{index})"
 
 
@@ -225,6 +226,7 @@ def shannon_gap(modes: Modes) -> tuple[float, bool] | None:
 
 
 def _bit_counts(bits: ArrayLike) -> NDArray[Any]:
+    """Check the modes' bits, and make them integers if all are whole."""
     values = np.atleast_1d(checks.real_array("bits", bits))
     if values.ndim != 1 or values.size == 0:
         raise InputError(f"bits must list at least one mode, but it has shape {values.shape}")
@@ -255,6 +257,16 @@ def _forbid_repeats(name: str, values: Floats) -> None:
     checks.forbid(name, values, np.asarray(repeats), "not repeat")
 
 
+def _require_rising(bits: Floats, snr_db: Floats) -> None:
+    falls = np.diff(snr_db) < 0
+    if falls.any():
+        low = falls.argmax()
+        raise InputError(
+            f"snr_db must not fall as bits rise, but {bits[low]:g} bits need "
+            f"{snr_db[low]:g} dB and {bits[low + 1]:g} bits need {snr_db[low + 1]:g} dB"
+        )
+
+
 def _unbeaten(bits: Floats, snr_db: Floats) -> Ints:
     """By rising bits, the schemes that need less SNR than any with as many bits or more."""
     kept: list[int] = []
@@ -265,6 +277,7 @@ def _unbeaten(bits: Floats, snr_db: Floats) -> Ints:
 
 
 def _listed_or_up_to(bits: ArrayLike) -> NDArray[Any]:
+    """The bits of a list of modes, or for one number all whole counts from 1 up to it."""
     counts = _bit_counts(bits)
     if np.ndim(bits):
         return counts

@@ -58,12 +58,12 @@ def by_node(budget: "ArrayLike | Budgets") -> Floats:
 
 
 def flattened(budgets: Floats, batch: tuple[int, ...]) -> Floats:
-    """``[problem, node]``, from what :func:`by_node` returns."""
+    """Broadcast what :func:`by_node` returns to a flat batch, ``[problem, node]``."""
     return np.full((*batch, budgets.shape[-1]), budgets).reshape(-1, budgets.shape[-1])
 
 
 def as_given(budgets: Floats) -> Any:
-    """The opposite of :func:`by_node`."""
+    """Turn budgets with a last axis of nodes back into what a user would give."""
     if budgets.shape[-1] == 2:
         return Budgets(source=budgets[..., 0], relay=budgets[..., 1])
     return budgets[..., 0] if budgets.ndim > 1 else budgets.item()

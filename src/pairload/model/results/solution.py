@@ -28,14 +28,16 @@ class Solution(NamedTuple):
             field[problems] = values
 
     def put_evidence(self, problems: Ints, answers: "Solution", chosen: Bools) -> None:
-        """The same for the ``chosen`` answers' evidence of a bound."""
+        """Replace only the evidence for some bounds, by that of the ``chosen`` answers."""
         for name in ("hop1_potential", "hop2_potential", "price", "searched"):
             getattr(self, name)[problems[chosen]] = getattr(answers, name)[chosen]
 
 
 def unproven(costs: Costs, pairing: Ints, mode: Ints) -> Solution:
     """A heuristic's answers, with the one bound that needs no work: every path in the top mode."""
-    (width1, width2), problems, top = costs.widths, costs.problems, costs.bits[-1]
+    width1, width2 = costs.widths
+    problems = costs.problems
+    top = costs.bits[-1]
     return Solution(
         pairing,
         mode,
