@@ -61,6 +61,7 @@ def allocation_from(flat: Fields, batch: tuple[int, ...], modes: Modes, method: 
     """Give flat fields, which include the question, the batch's axes."""
     fields: Fields = {"budget": None, "target_bits": None, **flat}
     del fields["failed_check"]
+    fields.pop("seconds_left", None)
     budgets = fields.pop("budget")
     if modes.mcs_index is not None:
         mode = np.searchsorted(modes.bits, fields["bits"], side="right")

@@ -104,8 +104,8 @@ def max_margin(
     found = run.solve(costs, solve)
     if loader is None:
         run.warn(
-            found["proven"],
-            found["failed_check"],
+            costs,
+            found,
             lambda: (1 - 10 ** ((found["margin_db"] - found["bound"]) / 10), 1.0),
         )
     return answers.allocation_from(

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from pairload.api import batches
 from pairload.api.answers import Fields
-from pairload.model import checks
+from pairload.model import checks, limits
 from pairload.model.arrays import Bools
 from pairload.model.costs.paths import Costs
 from pairload.model.errors import InputError, UnprovenWarning
@@ -61,26 +61,39 @@ class Run:
         """Solve a flat batch in parts, on as many threads as are worth it."""
 
         def solve_part(some: Costs, part: slice, stop: Bools) -> Fields:
-            return solve(some, part, self.criteria(some.problems, stop))
+            criteria = self.criteria(some.problems, stop)
+            return solve(some, part, criteria) | {"seconds_left": criteria.accounts}
 
         threads = batches.thread_count(self.workers) if costs.problems > 1 else 1
         return batches.solve_in_parts(costs, solve_part, threads)
 
     def warn(
         self,
-        proven: Bools,
-        failed_check: Any,
+        costs: Costs,
+        found: Fields,
         gap: Callable[[], tuple[Any, Any]],
         things: str = "answers",
     ) -> None:
-        """``gap`` gives each answer's distance from its bound, and that bound."""
+        """Name what kept answers unproven.
+
+        ``found`` has ``proven``, ``failed_check`` and ``seconds_left``. ``gap`` gives each answer's
+        distance from its bound, and that bound.
+        """
+        proven, failed_check = found["proven"], found["failed_check"]
         if np.count_nonzero(proven) == proven.size:
             return
         distance, bound = gap()
         is_open = ~proven & (failed_check | (distance > self.tolerance * bound))
-        if is_open.any():
-            cause = Obstacle.CHECK if np.any(failed_check) else Obstacle.TIME
-            warn_unproven(is_open, cause.value.format(seconds=self.seconds), things)
+        is_late = ~failed_check & (found["seconds_left"] <= 0)
+        other = Obstacle.STEPS if costs.bits.max() > limits.MAX_PROGRAMME_STEPS else Obstacle.SIZE
+        met = {
+            Obstacle.CHECK: failed_check,
+            Obstacle.TIME: is_late,
+            other: ~failed_check & ~is_late,
+        }
+        causes = [cause.value for cause, where in met.items() if (is_open & where).any()]
+        if causes:
+            warn_unproven(is_open, ", or ".join(causes).format(seconds=self.seconds), things)
 
 
 def warn_unproven(is_open: Bools, why: str, things: str = "answers") -> None:

@@ -23,7 +23,7 @@ from pairload.model.questions.budgets import Budgets, by_node, flattened
 from pairload.model.results.allocation import Allocation, Frontier
 from pairload.solver import optimum, powers
 from pairload.solver.deadline import StoppingCriteria
-from pairload.solver.staircase import staircase
+from pairload.solver.staircase import Stairs, staircase
 from pairload.solver.two_budgets import rate
 
 
@@ -182,22 +182,29 @@ def frontier(
     [0.0, 0.25, 0.75, 1.75, 3.75]
     """
     costs, batch = path_costs(link, modes)
-    run, found = Run.checked(costs, time_limit, tolerance, None), {}
+    run = Run.checked(costs, time_limit, tolerance, None)
+    climbed: dict[int, Stairs] = {}
+    seconds_left = np.zeros(costs.problems)
 
     def climb(problem: int, stop: Bools) -> None:
-        own = costs.select(slice(problem, problem + 1))
-        found[problem] = staircase(own, run.criteria(1, stop))
+        criteria = run.criteria(1, stop)
+        climbed[problem] = staircase(costs.select(slice(problem, problem + 1)), criteria)
+        seconds_left[problem] = criteria.accounts[0]
         activity.advance(1)
 
     with Activity("solving", costs.problems) as activity:
         batches.run_tasks(climb, costs.problems, batches.thread_count(None))
-    power, lower_bound = (
-        _padded([found[problem][side] for problem in range(costs.problems)], batch)
-        for side in range(2)
-    )
-    exact, has_failed = lower_bound >= power, any(stairs[2] for stairs in found.values())
+    stairs = [climbed[problem] for problem in range(costs.problems)]
+    power = _padded([own.power for own in stairs], batch)
+    lower_bound = _padded([own.bound for own in stairs], batch)
+    exact = lower_bound >= power
+    found = {
+        "proven": exact,
+        "failed_check": np.array([own.failed_check for own in stairs], bool).reshape(*batch, 1),
+        "seconds_left": seconds_left.reshape(*batch, 1),
+    }
     with np.errstate(invalid="ignore"):
-        run.warn(exact, has_failed, lambda: (power - lower_bound, lower_bound), "points")
+        run.warn(costs, found, lambda: (power - lower_bound, lower_bound), "points")
     return Frontier(power=power, exact=exact, lower_bound=lower_bound)
 
 
@@ -230,8 +237,8 @@ def rate_answer(
     found = run.solve(costs, solve)
     if rival is None:
         run.warn(
-            found["proven"],
-            found["failed_check"],
+            costs,
+            found,
             lambda: (found["bound"] - found["total_bits"], found["bound"]),
         )
     return answers.allocation_from(found | {"budget": budgets}, batch, modes, method)
@@ -247,8 +254,8 @@ def power_answer(costs: Costs, batch: Shape, modes: Modes, bits: Floats, run: Ru
     found = run.solve(costs, solve)
     require_reached(asked, found["total_bits"], costs.steps.in_bits(targets), batch)
     run.warn(
-        found["proven"],
-        found["failed_check"],
+        costs,
+        found,
         lambda: (found["total_power"] - found["bound"], found["bound"]),
     )
     return answers.allocation_from(found | {"target_bits": asked}, batch, modes, "optimal")

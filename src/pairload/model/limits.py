@@ -17,6 +17,8 @@ MAX_SCANNED_SUBCARRIERS = 2**16  # where no envelope applies, and time grows as 
 MAX_OPTIONS = 2**25  # subcarriers times modes
 MAX_TABLE_ENTRIES = 2**27  # paths times modes, over the whole batch
 MAX_BATCH_SUBCARRIERS = 2**26  # problems times subcarriers
+#: Of a mode, in an integer programme. HiGHS's integrality tolerance could else hide a whole step.
+MAX_PROGRAMME_STEPS = 500_000
 MAX_FILE_BYTES = 2**28  # also once unpacked
 MAX_TEXT_BYTES = 2**26  # the same for text and spreadsheets, which are slower to read
 

@@ -22,8 +22,6 @@ from pairload.programmes.highs_run import Ending, Model
 SLACK = 1e5
 #: About the most unknowns that fit in a gigabyte.
 MOST_UNKNOWNS = 1_000_000
-#: Larger coefficients would let HiGHS's integrality tolerance hide a whole step of bits.
-MOST_STEPS = 500_000
 
 _DOUBT = 2e-6  # what its bound may be off by: twice its feasibility tolerance
 #: A programme is small up to this many entries. More would spare more runs the start of a child,

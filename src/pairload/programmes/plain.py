@@ -12,14 +12,16 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pairload.model.arrays import Floats, Ints
-from pairload.model.costs import sharing
+from pairload.model.costs import physics, sharing
 from pairload.model.costs.paths import Costs
-from pairload.model.costs.tables import TableCosts
-from pairload.programmes import dual, highs
+from pairload.model.limits import MAX_PROGRAMME_STEPS
+from pairload.programmes import candidates, dual, highs
+from pairload.programmes.candidates import ANY_COLUMN, Classes, Paths
 
-_MOST_PATHS = 300_000  # HiGHS would not finish with more, and is slow to see its clock
-_PATHS_AT_ONCE = 2**16
 _MOST_CUTS = 50  # only a point on the very edge of two budgets needs more
+#: From the question's tilt, of the first weighted budgets besides each node's own. Where a split
+#: can vary, a programme without them mostly takes another run.
+_FIRST_CUTS = (-0.3, 0.3)
 _CUT_SCALE = 1e5  # a weighted budget, in the unit of its row
 #: Shares of the slack that are tried in turn. The small ones find an allocation sooner, if there is
 #: one, and are wasted if there is none.
@@ -45,21 +47,6 @@ class Finding(NamedTuple):
     is_ruled_out: bool = False
 
 
-class _Paths(NamedTuple):
-    """Paths among classes of equal subcarriers."""
-
-    row: Ints
-    column: Ints
-    mode: Ints
-    reduced: Floats
-
-
-class _Hop(NamedTuple):
-    class_of: Ints  # [subcarrier]
-    first: Ints  # [class]: one of its subcarriers
-    potential: Floats  # [class]
-
-
 def search(
     question: Question,
     seconds_left: Callable[[], float],
@@ -70,137 +57,116 @@ def search(
 
     ``spent`` is what the rows' least reduced costs and the bits too many are known to sum to.
     """
-    costs, duals = question.costs, question.duals
-    if costs.bits[-1] > highs.MOST_STEPS:
+    if question.costs.bits[-1] > MAX_PROGRAMME_STEPS:
+        return Finding()
+    try:
+        return _search(question, seconds_left, pairing, spent)
+    except TimeoutError:
         return Finding()
 
+
+def _search(
+    question: Question, seconds_left: Callable[[], float], pairing: Ints | None, spent: float
+) -> Finding:
     def poll() -> None:
         if seconds_left() <= 0:
             raise TimeoutError
 
-    try:
-        if pairing is None:
-            profits = dual.best_profits(costs, duals, 1, poll)
-        else:
-            profits = dual.paired_profits(costs, duals.price, pairing)
-    except TimeoutError:
-        return Finding()
+    costs, duals = question.costs, question.duals
+    if pairing is None:
+        profits = dual.best_profits(costs, duals, 1, poll)
+    else:
+        profits = dual.paired_profits(costs, duals.price, pairing)
     potentials = profits.max(axis=0)[0], duals.hop2[0] * (pairing is None)
-    bound = math.fsum(np.concatenate(potentials)) + (
-        duals.price[0] and duals.price[0] * question.power
-    )
+    priced_power = duals.price[0] and duals.price[0] * question.power
+    bound = math.fsum(np.concatenate(potentials)) + priced_power
     slack = bound * (1 + 1e-13) - question.bits
     if not 0 < slack < np.inf:
         return Finding(is_ruled_out=slack <= 0)
-    rows, columns = _classes(costs, potentials, pairing)
-    cheapest, finding, tried = potentials[0] - profits[:, 0], Finding(), -1
+    hops = candidates.classes(costs, potentials, pairing)
+    cheapest = potentials[0] - profits[:, 0]
+    if pairing is not None:
+        paths = candidates.of_pairing(*hops, cheapest, slack, pairing)
+        return _Runs(question, hops, slack, seconds_left).solve(paths, may_merge=False)
+
+    runs, finding, tried = _Runs(question, hops, slack, seconds_left), Finding(), -1
     for share in _SHARES:
         allowance = share * max(slack - spent, 1e-9 * slack) + 1e-12 * costs.bits[-1]
-        paths = _cheap_paths(
-            question, rows, columns, cheapest, slack, allowance, pairing, seconds_left
-        )
-        if paths is None:
+        most_reduced = np.where(cheapest <= slack, np.minimum(cheapest + allowance, slack), -1.0)
+        listed = candidates.within(costs, duals.price, hops, most_reduced, poll)
+        if listed is None:
             return Finding()
-        if len(paths.row) > tried:
-            finding, tried = (
-                _solve(question, rows, columns, paths, slack, seconds_left),
-                len(paths.row),
-            )
+        if len(listed.row) > tried:
+            finding, tried = runs.solve(listed, costs.scheme.has_direct), len(listed.row)
         if finding.pairing is not None:
             break
     return finding
 
 
-def _classes(
-    costs: Costs, potentials: tuple[Floats, Floats], pairing: Ints | None
-) -> tuple[_Hop, _Hop]:
-    traits = [
-        np.stack(np.broadcast_arrays(*costs.hop(n).traits, potentials[n - 1]))[:, 0] for n in (1, 2)
-    ]
-    if isinstance(costs, TableCosts):
-        traits[0][0], traits[1][0] = costs.row, costs.column
-    if pairing is not None:  # a class of rows then has its own class of columns
-        traits[0] = np.vstack((traits[0], np.where(pairing >= 0, traits[1][:, pairing[0]], -1.0)))
-        traits[1] = np.full((1, costs.widths[1] + 1), -1.0)
-        traits[1][0, pairing[0]] = np.unique(traits[0], axis=1, return_inverse=True)[1].ravel()
-        traits[1] = traits[1][:, :-1]
-    found = (np.unique(own, axis=1, return_index=True, return_inverse=True) for own in traits)
-    rows, columns = (
-        _Hop(class_of.ravel(), first, potential[first])
-        for (_, first, class_of), potential in zip(found, potentials, strict=True)
-    )
-    return rows, columns
+class _Runs:
+    """The runs of HiGHS on one question, and the weighted budgets that they have needed."""
 
-
-def _cheap_paths(
-    question: Question,
-    rows: _Hop,
-    columns: _Hop,
-    cheapest: Floats,
-    slack: float,
-    allowance: float,
-    pairing: Ints | None,
-    seconds_left: Callable[[], float],
-) -> _Paths | None:
-    mode, row = np.nonzero(cheapest[1:, rows.first] <= slack)
-    mode, least = mode + 1, cheapest[mode + 1, rows.first[row]]
-    if pairing is not None:
-        return _Paths(row, columns.class_of[pairing[0, rows.first[row]]], mode, least)
-    found, count = [], 0
-    for part in np.array_split(
-        np.arange(len(row)), 1 + len(row) * len(columns.first) // _PATHS_AT_ONCE
-    ):
-        m, k = rows.first[row[part], None], mode[part, None]
-        profits = dual.profit(question.costs, question.duals.price, 0, m, columns.first, k)
-        reduced = rows.potential[row[part], None] + columns.potential - profits
-        extra = reduced - least[part, None]
-        at, column = np.nonzero((reduced <= slack) & (extra <= allowance))
-        found.append((row[part[at]], column, mode[part[at]], reduced[at, column]))
-        if (count := count + len(at)) > _MOST_PATHS or seconds_left() <= 0:
-            return None
-    return _Paths._make(map(np.concatenate, zip(*found, strict=True)))
-
-
-def _solve(
-    question: Question,
-    rows: _Hop,
-    columns: _Hop,
-    paths: _Paths,
-    slack: float,
-    seconds_left: Callable[[], float],
-) -> Finding:
-    tilts: list[Floats] = []
-    if question.unweighted is not None:
-        tilts = [
-            sharing.balanced_tilt(question.unweighted[1]) + s * sharing.FULL_TILT for s in (-1, 1)
-        ]
-    while seconds_left() > 0 and len(tilts) < _MOST_CUTS:
-        cuts = [_cut(question, rows, columns, paths, tilt) for tilt in tilts]
+    def __init__(
+        self,
+        question: Question,
+        hops: tuple[Classes, Classes],
+        slack: float,
+        seconds_left: Callable[[], float],
+    ) -> None:
+        self._question, self._hops, self._slack = question, hops, slack
+        self._seconds_left = seconds_left
+        self._tilts: list[Floats | None] = []
         if question.duals.price[0] == 0:  # reduced costs then say nothing of power
-            cuts.append(_cut(question, rows, columns, paths, None))
-        point, bound = highs.minimise(
-            _programme(question, rows, columns, paths, slack, cuts),
-            seconds_left,
-            lambda cost, bound: bound > highs.SLACK or cost < 0.999 * highs.SLACK,
-        )
-        if bound > highs.SLACK or point is None:
-            return Finding(is_ruled_out=bound > highs.SLACK)
-        pairing, mode = _allocation(rows, columns, paths, point[: len(paths.row)])
-        power = math.fsum(question.costs.transmit(pairing, mode).budgeted[0])
-        if question.unweighted is None or power > question.power:
-            return Finding(pairing, mode) if power <= question.power else Finding()
-        costs, budgets, tilt = question.unweighted
-        split = sharing.split_within(costs, pairing, mode, budgets, tilt)
-        if split.fits[0]:
-            return Finding(pairing, mode)
-        if any(split.tilt == tilt for tilt in tilts):
-            break
-        tilts.append(split.tilt)
-    return Finding()
+            self._tilts.append(None)
+        if question.unweighted is not None:
+            costs, budgets, tilt = question.unweighted
+            balanced = sharing.balanced_tilt(budgets)
+            self._tilts += [balanced - sharing.FULL_TILT, balanced + sharing.FULL_TILT]
+            if costs.form != physics.SUM:
+                self._tilts += [tilt + offset for offset in _FIRST_CUTS]
+
+    def solve(self, listed: Paths, may_merge: bool) -> Finding:
+        """A merged path counts as the cheapest of its parts, which are parted if that misleads."""
+        question = self._question
+        paths, number = listed, np.arange(len(listed.row))
+        if may_merge:
+            paths, number = candidates.merged(question.costs, self._hops, listed)
+
+        def cut_at(tilt: Floats | None) -> Floats:
+            cut = np.full(len(paths.row), np.inf)
+            np.minimum.at(cut, number, _cut(question, *self._hops, listed, tilt))
+            return cut
+
+        cuts = [cut_at(tilt) for tilt in self._tilts]
+        while self._seconds_left() > 0 and len(cuts) < _MOST_CUTS:
+            point, bound = highs.minimise(
+                _programme(question, *self._hops, paths, self._slack, cuts),
+                self._seconds_left,
+                lambda cost, bound: bound > highs.SLACK or cost < 0.999 * highs.SLACK,
+            )
+            if bound > highs.SLACK or point is None:
+                return Finding(is_ruled_out=bound > highs.SLACK)
+            counts = point[: len(paths.row)]
+            pairing, mode = candidates.allocation(*self._hops, paths, counts)
+            if math.fsum(question.costs.transmit(pairing, mode).budgeted[0]) > question.power:
+                return Finding()
+            if question.unweighted is None:
+                return Finding(pairing, mode)
+            costs, budgets, tilt = question.unweighted
+            split = sharing.split_within(costs, pairing, mode, budgets, tilt)
+            if split.fits[0]:
+                return Finding(pairing, mode)
+            tightest = sharing.best_split(costs, pairing, mode, budgets, split.tilt).tilt
+            is_known = any(tightest == known for known in self._tilts)
+            self._tilts.append(tightest)
+            cuts.append(cut_at(tightest))
+            if is_known or (may_merge and cuts[-1] @ counts <= 1):
+                return self.solve(listed, may_merge=False) if may_merge else Finding()
+        return Finding()
 
 
 def _cut(
-    question: Question, rows: _Hop, columns: _Hop, paths: _Paths, tilt: Floats | None
+    question: Question, rows: Classes, columns: Classes, paths: Paths, tilt: Floats | None
 ) -> Floats:
     """Each path's share of the question's power, or of the budget that is weighted by ``tilt``."""
     costs, limit = question.costs, question.power
@@ -212,7 +178,12 @@ def _cut(
 
 
 def _programme(
-    question: Question, rows: _Hop, columns: _Hop, paths: _Paths, slack: float, cuts: list[Floats]
+    question: Question,
+    rows: Classes,
+    columns: Classes,
+    paths: Paths,
+    slack: float,
+    cuts: list[Floats],
 ) -> highs.Programme:
     """The unknowns: paths, silent rows, unused columns, paths in each mode, and bits too many.
 
@@ -221,10 +192,11 @@ def _programme(
     bits, sizes = question.costs.bits, [np.bincount(hop.class_of) for hop in (rows, columns)]
     path, silent, unused, count, surplus = _numbered(len(paths.row), *map(len, sizes), len(bits), 1)
     by_row, by_column, by_mode, total, by_cut = _numbered(*map(len, sizes), len(bits), 1, len(cuts))
+    has_column = paths.column != ANY_COLUMN
     terms: list[tuple[Any, Any, Any]] = [
         (by_row[paths.row], path, 1.0),
         (by_row, silent, 1.0),
-        (by_column[paths.column], path, 1.0),
+        (by_column[paths.column], path, 1.0 * has_column),
         (by_column, unused, 1.0),
         (by_mode[paths.mode], path, 1.0),
         (by_mode, count, -1.0),
@@ -233,7 +205,9 @@ def _programme(
         *((at, path, _CUT_SCALE * cut) for at, cut in zip(by_cut, cuts, strict=True)),
     ]
     reduced = np.concatenate((paths.reduced, rows.potential, columns.potential, 0 * bits, [1.0]))
-    most_paths = np.minimum(sizes[0][paths.row], sizes[1][paths.column])
+    most_paths = np.minimum(
+        sizes[0][paths.row], np.where(has_column, sizes[1][paths.column], np.inf)
+    )
     high = np.concatenate((most_paths, *sizes, 0 * bits + len(rows.class_of), [math.floor(slack)]))
     is_affordable = reduced <= slack
     cost = np.where(is_affordable, np.maximum(reduced, 0.0) * (highs.SLACK / slack), 0.0)
@@ -248,24 +222,3 @@ def _programme(
 def _numbered(*lengths: int) -> Iterator[Ints]:
     """Consecutive runs of numbers from 0."""
     return iter(np.split(np.arange(sum(lengths)), np.cumsum(lengths)[:-1]))
-
-
-def _allocation(rows: _Hop, columns: _Hop, paths: _Paths, counts: Ints) -> tuple[Ints, Ints]:
-    """Give the chosen paths subcarriers of their classes, and pair the rest in order."""
-    chosen = np.repeat(np.arange(len(counts)), counts)
-    m, n = _members(rows, paths.row[chosen]), _members(columns, paths.column[chosen])
-    pairing, mode = np.full(len(rows.class_of), -1), np.zeros(len(rows.class_of), np.int64)
-    pairing[m], mode[m] = n, paths.mode[chosen]
-    silent, spare = np.flatnonzero(pairing < 0), np.setdiff1d(np.arange(len(columns.class_of)), n)
-    pairing[silent[: len(spare)]] = spare[: len(silent)]
-    return pairing[None], mode[None]
-
-
-def _members(hop: _Hop, classes: Ints) -> Ints:
-    """A different subcarrier for each entry, from its class."""
-    by_class, order = np.argsort(hop.class_of, kind="stable"), np.argsort(classes, kind="stable")
-    rising = classes[order]
-    repeat = np.arange(len(rising)) - np.searchsorted(rising, rising)
-    members = np.empty(len(classes), np.int64)
-    members[order] = by_class[np.searchsorted(hop.class_of[by_class], rising) + repeat]
-    return members

@@ -21,7 +21,13 @@ from pairload.solver.two_budgets.target import Attempt, carry
 
 _NUDGE_DB = 0.9 * MARGIN_RESOLUTION_DB
 _DB_PER_BIT = 3.0  # about what one more bit on every path needs
+#: Of the draw against the margin, in decibels. It is mostly less, but a leap that goes too far may
+#: saturate the link, which is slow to solve.
+_FIRST_SLOPE = 1.5
 _LONGEST_LEAP_DB = 10.0
+#: Where only a bound is sought, each probe lies this many times further off than the last, and with
+#: no time left, at least so far.
+_BOUND_GROWTH, _LATE_STEP_DB = 4.0, 0.02
 #: Dinkelbach's method mostly ends within so many probes. After them, every second one bisects.
 _PLAIN_PROBES = 8
 #: The part of the tolerance that a probe may use. The rest is for the steps that seek a bound.
@@ -65,6 +71,7 @@ class _MarginSearch:
 
         self._probe = np.zeros(costs.problems)  # the next
         self._probes = 0
+        self._last_probe, self._last_draw_db = np.full((2, costs.problems), np.nan)
         self._tilt = np.zeros(costs.problems)
         if budgets.shape[1] == 2:
             self._tilt = sharing.balanced_tilt(sharing.for_two_budgets(costs, budgets)[1])
@@ -92,14 +99,14 @@ class _MarginSearch:
             self._bits_run_out[live] = np.where(
                 lacking > 0, probe - lacking_db, self._bits_run_out[live]
             )
-            spare_db = np.minimum(-10 * np.log10(attempt.draw), _LONGEST_LEAP_DB)
+            budget_runs_out = self._where_budget_runs_out(live, 10 * np.log10(attempt.draw))
             self._probes += 1
-            self._probe[live] = self._next_probe(live, probe + spare_db, is_capped)
+            self._probe[live] = self._next_probe(live, budget_runs_out, is_capped)
         probe, bound = self._probe[live], self._bound[live]
         is_open = (probe < bound) & (bound > self._achieved[live] + MARGIN_RESOLUTION_DB)
         has_both = (bound < np.inf) & (self._achieved[live] > -np.inf)
         may_go_on = self._criteria.may_go_on[live] | ~has_both
-        return live[is_open & may_go_on & (np.abs(probe) < MAX_MARGIN_DB)]
+        return np.asarray(live[is_open & may_go_on & (np.abs(probe) < MAX_MARGIN_DB)])
 
     def _attempt(self, live: Ints, raised: Costs) -> Attempt:
         targets, budgets = self._targets[live], self._budgets[live]
@@ -140,6 +147,9 @@ class _MarginSearch:
         best.mode[live[is_better]] = found.mode[is_better]
         self._achieved[live[is_better]] = margin[is_better]
 
+        overtaken = live[self._achieved[live] >= self._lowest_failure[live]]
+        self._lowest_failure[overtaken] = self._bound[overtaken]
+
         has_failed = self._achieved[live] < probe - _NUDGE_DB / 2
         is_tighter = attempt.is_ruled_out & (self._achieved[live] < probe)
         best.put_evidence(live, found, is_tighter)
@@ -152,6 +162,14 @@ class _MarginSearch:
             self._highest_doubt[doubted], self._probe[doubted]
         )
 
+    def _where_budget_runs_out(self, live: Ints, draw_db: Floats) -> Floats:
+        """By the secant through the last two probes."""
+        probe = self._probe[live]
+        slope = (draw_db - self._last_draw_db[live]) / (probe - self._last_probe[live])
+        slope = np.where((slope > 0) & (slope < np.inf), slope, _FIRST_SLOPE)
+        self._last_probe[live], self._last_draw_db[live] = probe, draw_db
+        return np.asarray(probe + np.minimum(-draw_db / slope, _LONGEST_LEAP_DB))
+
     def _next_probe(self, live: Ints, budget_runs_out: Floats, is_capped: Bools) -> Floats:
         achieved, failure = self._achieved[live], self._lowest_failure[live]
         middle = (achieved + failure) / 2
@@ -162,14 +180,18 @@ class _MarginSearch:
         is_creeping = self._probes > _PLAIN_PROBES and self._probes % 2 == 1
         if is_creeping:
             leap = np.where(middle < np.inf, middle, leap)
-        # With no time left, only a bound is still sought.
-        must_leap = (is_capped & has_met) | is_creeping | ~self._criteria.may_go_on[live]
+        is_late = ~self._criteria.may_go_on[live]
+        must_leap = (is_capped & has_met) | is_creeping
         probe = np.maximum(np.where(must_leap, leap, achieved), achieved + _NUDGE_DB)
 
-        # Where a probe could be neither met nor ruled out, the same goes.
-        beyond = achieved + 4 * np.maximum(self._highest_doubt[live] - achieved, _NUDGE_DB)
-        beyond = np.maximum(beyond, np.where(self._criteria.may_go_on[live], beyond, leap))
+        # Where a probe could be neither met nor ruled out, only a bound is left to find.
+        doubted_db = np.maximum(self._highest_doubt[live] - achieved, _NUDGE_DB)
+        beyond = achieved + _BOUND_GROWTH * doubted_db
         probe = np.where(failure - achieved <= MARGIN_RESOLUTION_DB, beyond, probe)
+        late = np.fmax(
+            np.maximum(beyond, achieved + _LATE_STEP_DB), budget_runs_out + _LATE_STEP_DB
+        )
+        probe = np.where(is_late, late, probe)
 
         lower = np.maximum(2 * failure - _DB_PER_BIT, 1 - MAX_MARGIN_DB)
         return np.where(achieved > -np.inf, probe, np.where(lower < failure, lower, -np.inf))

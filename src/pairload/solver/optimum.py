@@ -29,14 +29,19 @@ def most_bits(
 
 
 def least_power(
-    costs: Costs, targets: Ints, criteria: StoppingCriteria, *, within: Floats | None = None
+    costs: Costs,
+    targets: Ints,
+    criteria: StoppingCriteria,
+    *,
+    within: Floats | None = None,
+    is_quick: bool = False,
 ) -> Solution:
     """The least power for at least so many steps. Out of reach, it has the most bits instead.
 
     With budgets to be ``within``, a gap is closed only as far as it takes to tell whether it is.
     """
     power_limits = np.full(len(targets), np.inf) if within is None else within
-    return _optimum(costs, power_limits, targets, criteria, is_quick=False)
+    return _optimum(costs, power_limits, targets, criteria, is_quick)
 
 
 def _optimum(

@@ -1,63 +1,103 @@
 """The least power for every whole number of bits."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from pairload import _core
 from pairload.model.arrays import Floats, Ints
 from pairload.model.costs.paths import Costs, Structure
 from pairload.programmes.dual import sorted_pairing
-from pairload.solver import layout, optimum
+from pairload.solver import layout, optimum, powers
 from pairload.solver.deadline import StoppingCriteria
 
 _PART = 2**18  # subcarriers that are solved at once, target by target; it bounds the memory
+_LEAST_SHARE_SECONDS = 0.1  # for one point; less would only repeat the quick steps
 
 
-def staircase(costs: Costs, criteria: StoppingCriteria) -> tuple[Floats, Floats, bool]:
-    """For one problem, the least power found for at least each number of bits, and its bound.
+class Stairs(NamedTuple):
+    """For each of some targets, the least power found and its bound."""
 
-    Also returns whether any proof failed its check.
+    power: Floats
+    bound: Floats
+    failed_check: bool = False
+
+
+def staircase(costs: Costs, criteria: StoppingCriteria) -> Stairs:
+    """For one problem, and for at least each number of bits from zero up.
+
+    Every gap gets the quick steps first, and the widest ones then get the time that is left.
     """
-    if not costs.steps.are_whole:
-        return _target_by_target(costs, criteria)
-    ending, power, bound = _by_steps(costs.relaxed() or costs, costs, criteria)
+    ending = None
+    if costs.steps.are_whole:
+        ending, power, bound = _by_steps(costs.relaxed() or costs, costs, criteria)
     if ending is _core.Ending.MASK_BINDS:
         ending, power, bound = _by_steps(costs, costs, criteria)
-    if ending is _core.Ending.FAILED_CHECK:
-        return *_target_by_target(costs, criteria)[:2], True
-    for steps in np.flatnonzero(bound < power):
-        if criteria.has_time[0] and power[steps] > bound[steps] * (1 + criteria.tolerance):
-            found = _least_powers(costs, np.array([steps]), criteria)
-            power[steps], bound[steps] = min(power[steps], found[0][0]), found[1][0]
-    power = np.minimum.accumulate(power[::-1])[::-1]
-    bound = np.minimum(np.maximum.accumulate(bound), power)
-    at_least = costs.steps.at_least(np.arange(costs.steps.in_bits(len(power) - 1) + 1.0))
-    return power[at_least], bound[at_least], False
+    if ending is _core.Ending.COMPLETE:
+        stairs = _close_widest(costs, np.arange(len(power)), Stairs(power, bound), criteria)
+        targets = _whole_bits_up_to(costs, len(power) - 1)
+        return Stairs(stairs.power[targets], stairs.bound[targets], stairs.failed_check)
+    stairs = _target_by_target(costs, criteria)
+    return stairs._replace(failed_check=stairs.failed_check or ending is not None)
 
 
-def _least_powers(
-    costs: Costs, targets: Ints, criteria: StoppingCriteria
-) -> tuple[Floats, Floats, bool]:
-    """Solve one problem for each of these targets, with the same three results."""
-    same = np.zeros_like(targets)
-    copies = costs.select(same)
-    found = optimum.least_power(copies, targets, criteria.select(same))
-    power = copies.transmit(found.pairing, found.mode).budgeted.sum(axis=1)
-    return power, np.where(found.proven, power, found.least_power), bool(found.failed_check.any())
+def _whole_bits_up_to(costs: Costs, steps: int) -> Ints:
+    """The steps that each whole number of bits takes."""
+    return costs.steps.at_least(np.arange(int(costs.steps.in_bits(steps)) + 1.0))
 
 
-def _target_by_target(costs: Costs, criteria: StoppingCriteria) -> tuple[Floats, Floats, bool]:
+def _target_by_target(costs: Costs, criteria: StoppingCriteria) -> Stairs:
     """Where whole bits are far apart on the hull, each is a problem of its own."""
     top = optimum.most_bits(costs, np.full(1, np.inf), criteria)
-    most = int(costs.steps.in_bits(costs.bits[top.mode].sum()))
-    targets, powers, bounds = costs.steps.at_least(np.arange(most + 1.0)), [], []
-    has_failed = bool(top.failed_check[0])
-    for part in np.array_split(targets, 1 + len(targets) * max(costs.widths) // _PART):
-        power, bound, part_has_failed = _least_powers(costs, part, criteria)
-        powers.append(power)
-        bounds.append(bound)
-        has_failed |= part_has_failed
-    power = np.minimum.accumulate(np.concatenate(powers)[::-1])[::-1]
-    return power, np.minimum(np.concatenate(bounds), power), has_failed
+    targets = _whole_bits_up_to(costs, costs.bits[top.mode].sum())
+    parts = np.array_split(targets, 1 + len(targets) * max(costs.widths) // _PART)
+    power, bound, failed = zip(
+        *(_solved(costs, part, criteria, True) for part in parts), strict=True
+    )
+    has_failed = bool(top.failed_check[0]) or any(failed)
+    stairs = Stairs(np.concatenate(power), np.concatenate(bound), has_failed)
+    return _close_widest(costs, targets, stairs, criteria)
+
+
+def _solved(costs: Costs, targets: Ints, criteria: StoppingCriteria, is_quick: bool) -> Stairs:
+    same = np.zeros_like(targets)
+    copies = costs.select(same)
+    found = optimum.least_power(copies, targets, criteria.select(same), is_quick=is_quick)
+    power = powers.least_powers(copies, found.pairing, found.mode).budgeted.sum(axis=1)
+    bound = np.where(found.proven, power, found.least_power)
+    return Stairs(power, bound, bool(found.failed_check.any()))
+
+
+def _close_widest(
+    costs: Costs, targets: Ints, stairs: Stairs, criteria: StoppingCriteria
+) -> Stairs:
+    """Give each open point an even share of the time, the widest first, and then go round again."""
+    power, bound, has_failed = _monotone(stairs)
+    waiting = np.flatnonzero(power > bound * (1 + criteria.tolerance))
+    with criteria.deadline(0) as deadline:
+        while len(waiting) and deadline.seconds_left() > 0:
+            cut_short = []
+            for turn, point in enumerate(waiting[np.argsort(bound[waiting] / power[waiting])]):
+                if (seconds := deadline.seconds_left()) <= 0:
+                    break
+                share = min(max(seconds / (len(waiting) - turn), _LEAST_SHARE_SECONDS), seconds)
+                own = StoppingCriteria.each(1, share, criteria.tolerance, criteria.stop)
+                found = _solved(costs, targets[[point]], own, is_quick=False)
+                power[point] = min(power[point], found.power[0])
+                is_exact = found.bound[0] == found.power[0]
+                bound[point] = power[point] if is_exact else max(bound[point], found.bound[0])
+                has_failed |= found.failed_check
+                if not own.has_time[0] and power[point] > bound[point] * (1 + criteria.tolerance):
+                    cut_short.append(point)
+            waiting = np.array(cut_short, np.int64)
+    return _monotone(Stairs(power, bound, has_failed))
+
+
+def _monotone(stairs: Stairs) -> Stairs:
+    """A point serves for fewer bits too, and a bound for more."""
+    power = np.minimum.accumulate(stairs.power[::-1])[::-1]
+    bound = np.minimum(np.maximum.accumulate(stairs.bound), power)
+    return Stairs(power, bound, stairs.failed_check)
 
 
 def _by_steps(

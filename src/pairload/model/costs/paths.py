@@ -185,6 +185,12 @@ class Costs:
         source, relay = self._least(need, first, second)
         return np.asarray(source + relay)
 
+    def power_alone(self, problem: Ints | int, m: Ints, mode: Ints | int) -> Floats:
+        """The same over the direct link alone, with no help from the relay."""
+        first, nothing = self.hop1.take(problem * self.widths[0] + m), np.zeros(())
+        source, relay = self._least(self.thresholds[problem, mode], first, (nothing,) * 3)
+        return np.asarray(source + relay)
+
     def node_powers(
         self, pairing: Ints, mode: Ints, margin: Floats | None = None
     ) -> tuple[Any, Any]:

@@ -152,7 +152,8 @@ class _SplitSearch:
                 break
             self._tilt[live] = self._next_tilt(live, turn)
             costs = self._costs if len(live) == len(self._tilt) else self._costs.select(live)
-            powers = _cheapest_split(costs, *(part[live] for part in self._paths), self._tilt[live])
+            pairing, mode = self._paths
+            powers = _cheapest_split(costs, pairing[live], mode[live], self._tilt[live])
         return np.asarray(first_sums)
 
     def _take(self, live: Ints, powers: Floats) -> Floats:

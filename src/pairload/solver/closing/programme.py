@@ -12,6 +12,7 @@ import numpy as np
 
 from pairload import _core
 from pairload.model.arrays import Ints
+from pairload.model.limits import MAX_PROGRAMME_STEPS
 from pairload.programmes import highs
 from pairload.solver.closing.networks import Network, lower_load, network_of
 from pairload.solver.deadline import Deadline
@@ -37,7 +38,7 @@ def attempts(gap: _core.OpenGap, question: Question, deadline: Deadline) -> Iter
     Each run offers the gap the load that it found, and yields a power that no allocation for the
     target undercuts. That is above the ceiling if the answer to the question is no.
     """
-    if gap.rewards().max() > highs.MOST_STEPS:
+    if gap.rewards().max() > MAX_PROGRAMME_STEPS:
         return
     origin = gap.hull_power(question.target) - gap.noise(question.ceiling)
     slack = question.ceiling - origin

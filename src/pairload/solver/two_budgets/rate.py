@@ -86,7 +86,7 @@ class _RateSearch(Search):
 
     def _settle(self, problem: int, deadline: Deadline) -> None:
         one, bound = np.array([problem]), self._best.most_bits
-        for pairing, trader in self._traders(problem):
+        for pairing, trader in self._traders(problem, deadline):
             self._trade(one, pairing, trader, deadline)
         if self._bits[problem] == 0:
             self._back_off(one)

@@ -1,6 +1,7 @@
 """What the searches for the most bits and for a target share."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from pairload.solver.deadline import Deadline, StoppingCriteria
 from pairload.solver.two_budgets.tilts import Tilts
 from pairload.solver.two_budgets.trading import Trader
 
+_MOST_STARTS = 4  # of the local search; earlier answers are too far off to be of use
 _MOST_TILTS = 60  # far more than any search needs, so that a fault cannot hang one
 
 
@@ -32,9 +34,8 @@ class Search(ABC):
             first_tilt = sharing.balanced_tilt(self._budgets)
         self._tilts = Tilts(self._budgets, first_tilt)
         self._bound_tilt = first_tilt.copy()  # that of the evidence
-        # The pairing and modes that last overdrew each node, if any did.
-        self._overdrawing = np.zeros((2, 2, *silence.shape), np.int64)
-        self._has_overdrawn = np.zeros((2, costs.problems), np.bool_)
+        # The problems, pairings and modes of the weighted answers that settled nothing.
+        self._tried: list[tuple[Ints, Ints, Ints]] = []
 
     def run(self) -> None:
         """Move the weights for the whole batch, and then see to each problem that is left."""
@@ -69,6 +70,10 @@ class Search(ABC):
     def _offer(self, live: Ints, pairing: Ints, mode: Ints, tilt: Floats) -> sharing.Split:
         """Keep the allocations that are the best so far."""
 
+    def _share_to_beat(self, live: Ints) -> Floats:
+        """Of the weighted budget: weights are worth a try if all allocations may need more."""
+        return np.ones(len(live))
+
     def _try_tilts(self, live: Ints) -> Ints:
         """Returns the problems that should try another."""
         found, split, should_go_on = self._solve_weighted(live, self._tilts.next[live])
@@ -76,11 +81,8 @@ class Search(ABC):
         live, sums = live[should_go_on], split.first_sums[should_go_on]
         if len(live) == 0:
             return live
-        node = (sums[:, 0] * self._budgets[live, 1] <= sums[:, 1] * self._budgets[live, 0]) * 1
-        self._overdrawing[node, 0, live] = found.pairing[should_go_on]
-        self._overdrawing[node, 1, live] = found.mode[should_go_on]
-        self._has_overdrawn[node, live] = True
-        return live[self._tilts.move(live, sums)]
+        self._tried.append((live, found.pairing[should_go_on], found.mode[should_go_on]))
+        return live[self._tilts.move(live, sums, self._share_to_beat(live))]
 
     def _costs_of(self, live: Ints) -> Costs:
         return self._costs if len(live) == self._costs.problems else self._costs.select(live)
@@ -94,17 +96,19 @@ class Search(ABC):
         self._best.put_evidence(live, found, is_better)
         self._bound_tilt[live[is_better]] = tilt[is_better]
 
-    def _traders(self, problem: int) -> list[tuple[Ints, Trader]]:
-        """One for each allocation that last overdrew a node, with its pairing."""
+    def _traders(self, problem: int, deadline: Deadline) -> Iterator[tuple[Ints, Trader]]:
+        """One for each of the last weighted answers, with its pairing, while they can help."""
         one = np.array([problem])
-        traders = []
-        for node in np.flatnonzero(self._has_overdrawn[:, problem]):
-            pairing, mode = self._overdrawing[node][:, one]
-            given = self._costs.select(one), self._budgets[one], (pairing, mode)
-            traders.append(
-                (pairing, Trader(*given, self._bound_tilt[one], self._best.price[problem]))
-            )
-        return traders
+        own = [
+            (pairings[at], modes[at])
+            for live, pairings, modes in self._tried
+            if (at := live == problem).any()
+        ]
+        for paths in own[: -_MOST_STARTS - 1 : -1]:
+            given = self._costs.select(one), self._budgets[one], paths
+            yield paths[0], Trader(*given, self._bound_tilt[one], self._best.price[problem])
+            if not self._is_unsettled(one)[0] or deadline.seconds_left() <= 0:
+                return
 
     def _ask_programme(self, problem: int, bits: int, deadline: Deadline) -> bool:
         """Whether ``bits`` steps surely do not fit. An allocation that does is offered."""

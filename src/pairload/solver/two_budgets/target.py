@@ -12,9 +12,9 @@ from pairload.solver import optimum, powers
 from pairload.solver.deadline import Deadline, StoppingCriteria
 from pairload.solver.two_budgets.search import Search
 
-#: An allocation that fits will do once other weights could lower its draw by no more than this
-#: share of what it leaves unspent. Less takes more tilts, and more makes a margin take more probes.
-_GAIN_LEFT = 0.1
+#: Weights are tried as long as they could raise the bound on the draw by this share of what it
+#: lacks of 1. Less takes more tilts; more leaves a poorer allocation and a larger programme.
+_GAIN_WORTH_A_TRY = 0.1
 
 
 class Attempt(NamedTuple):
@@ -68,10 +68,12 @@ class _TargetSearch(Search):
         self._is_ruled_out[live] = is_short | (found.least_power > budget)
 
         split = self._offer(live, found.pairing, found.mode, tilt)
-        draw = self._draw[live]
-        with np.errstate(invalid="ignore"):
-            will_do = (draw <= 1) & (draw - self._least_draw[live] <= _GAIN_LEFT * (1 - draw))
+        will_do = self._draw[live] <= self._share_to_beat(live)
         return found, split, ~self._is_ruled_out[live] & ~will_do
+
+    def _share_to_beat(self, live: Ints) -> Floats:
+        least = self._least_draw[live].clip(0, 1)
+        return np.asarray(least + _GAIN_WORTH_A_TRY * (1 - least))
 
     def _offer(self, live: Ints, pairing: Ints, mode: Ints, tilt: Floats) -> sharing.Split:
         split = sharing.best_split(self._costs_of(live), pairing, mode, self._budgets[live], tilt)
@@ -86,7 +88,7 @@ class _TargetSearch(Search):
 
     def _settle(self, problem: int, deadline: Deadline) -> None:
         one, target = np.array([problem]), int(self._targets[problem])
-        for pairing, trader in self._traders(problem):
+        for pairing, trader in self._traders(problem, deadline):
             if trader.trade(target) < self._draw[problem]:
                 self._offer(one, pairing, trader.mode[None], self._bound_tilt[one])
         if self._is_unsettled(one)[0] and deadline.seconds_left() > 0:

@@ -9,7 +9,7 @@ from pairload.model.costs import sharing
 _USUAL_SLOPE = 0.5
 #: The longest first step. Longer finds a slack budget sooner, and overshoots two tight ones.
 _FIRST_STRIDE = 2.0
-_INSIDE = 0.1  # a step keeps this share of the range's width from either end
+_INSIDE = 0.1  # a long step keeps this share of the range's width from either end
 _NARROWEST = 1e-6  # range that is still searched
 
 
@@ -24,33 +24,30 @@ class Tilts:
         self._high = np.maximum(first, balanced) + sharing.FULL_TILT
         self._last = np.full(len(first), np.nan)
         self._last_imbalance = np.full(len(first), np.nan)
-        self._stride = _FIRST_STRIDE
 
-    def move(self, live: Ints, sums: Floats) -> Bools:
-        """Step by the secant, from what each node sent. Returns which ranges are not yet empty."""
+    def move(self, live: Ints, sums: Floats, share: Floats) -> Bools:
+        """Step by the secant, from what each node sent. Returns which ranges are not yet empty.
+
+        A tilt is of no use if that allocation spends no more than ``share`` of its weighted budget.
+        """
         tilt, budgets = self.next[live], self._budgets[live]
-        over = sums - budgets
+        over = sums - share[:, None] * budgets
         with np.errstate(divide="ignore", invalid="ignore"):
-            imbalance = np.nan_to_num(
-                np.log(sums[:, 0] / sums[:, 1] * budgets[:, 1] / budgets[:, 0])
-            )
-            imbalance = np.where(
-                budgets.all(axis=1), imbalance.clip(-50, 50), over[:, 0] - over[:, 1]
-            )
-            # That allocation keeps the weighted budget up to the tilt where its overdrafts cancel.
-            edge = np.log(-over[:, 1] / over[:, 0])
+            shares = np.clip(np.nan_to_num(sums / budgets), 1e-30, 1e30)
+            imbalance = np.log(shares[:, 0] / shares[:, 1])
+            edge = np.log(-over[:, 1] / over[:, 0])  # where the two overdrafts cancel
             slope = (self._last_imbalance[live] - imbalance) / (tilt - self._last[live])
-            step = np.abs(imbalance) / np.where(np.isnan(slope), _USUAL_SLOPE, slope.clip(1e-9))
+        first_step = np.minimum(np.abs(imbalance) / _USUAL_SLOPE, _FIRST_STRIDE)
+        step = np.where(np.isnan(slope), first_step, np.abs(imbalance) / slope.clip(1e-9))
+
         must_rise = imbalance > 0
         low = np.where(must_rise, np.fmax(edge, tilt), self._low[live])
         high = np.where(must_rise, self._high[live], np.fmin(edge, tilt))
-        wished = tilt + np.where(must_rise, 1, -1) * np.minimum(step, self._stride)
-        # Until both sides are known, the range is far wider than any step.
-        inset = _INSIDE * np.minimum(high - low, np.minimum(step, self._stride) / _INSIDE / 2)
-        is_open = high - low > _NARROWEST
+        is_open = (high - low > _NARROWEST) & (over > 0).any(axis=1)
+        inset = np.minimum(_INSIDE * (high - low), step / 2)
+        wished = np.clip(np.where(must_rise, tilt + step, tilt - step), low + inset, high - inset)
 
-        self.next[live] = np.where(is_open, np.clip(wished, low + inset, high - inset), tilt)
+        self.next[live] = np.where(is_open, wished, tilt)
         self._low[live], self._high[live] = low, high
         self._last[live], self._last_imbalance[live] = tilt, imbalance
-        self._stride *= 2
         return np.asarray(is_open)

@@ -14,11 +14,12 @@ from pairload.model.costs import physics, sharing
 from pairload.model.costs.paths import Costs
 
 #: From the tilt that balances the first allocation. More follow the true draw more closely.
-_TILT_OFFSETS = np.array([0.0, 0.02, -0.02, 0.1, -0.1, 0.5, -0.5, 2.0, -2.0])
+_TILT_OFFSETS = np.array([0.0, 0.03, -0.03, 0.2, -0.2, 1.0, -1.0])
 #: Moves that are tried in pairs: those that the dual finds cheapest, and those that most cheaply
 #: relieve the budget with the highest draw. A step takes time as the square of their number.
 _CHEAP_MOVES, _RELIEVING_MOVES = 96, 32
 _MOST_STEPS = 60  # for one target; more are seldom of use
+_MOST_ROUNDS = 5  # of those steps, each with one more weighted budget that the last overdrew
 _LEAST_GAIN = 1e-12  # in the draw; less is rounding
 
 
@@ -38,26 +39,16 @@ class Trader:
         self, costs: Costs, budgets: Floats, paths: tuple[Ints, Ints], tilt: Floats, price: float
     ) -> None:
         """``paths`` are a pairing and its modes, and ``price`` is the dual's at ``tilt``."""
-        pairing, mode = paths
-        self.mode = mode[0].copy()
+        self._costs, self._budgets = costs, budgets
+        self._pairing, self.mode = paths[0], paths[1][0].copy()
         self._bits = costs.bits
         ends = sharing.balanced_tilt(budgets) + np.array([-1, 1]) * sharing.FULL_TILT
-        tilts = [*tilt, *ends]
+        self._tilt = tilt
+        self._draws = self._draws_at(np.append(tilt, ends))
         if costs.form != physics.SUM:  # whose split is fixed, so that the two ends suffice
-            balancing = sharing.best_split(costs, pairing, mode, budgets, tilt).tilt
-            tilts.extend(balancing + _TILT_OFFSETS)
-        weights = sharing.weights_at(np.array(tilts))
-        weighted_budgets = (weights * budgets).sum(axis=1)
-
-        copies = costs.select(np.zeros(len(tilts), np.int64)).weighted(weights)
-        copy, each_mode, m = np.ogrid[: len(tilts), : len(costs.bits), : costs.widths[0]]
-        power = copies.power(copy, m, np.maximum(pairing[0], 0), each_mode)
-        power[:, 1:, pairing[0] < 0] = np.inf
-        power[:, ~np.isfinite(power).all(axis=0)] = np.inf
-        with np.errstate(over="ignore"):
-            self._draws = power / np.maximum(weighted_budgets, 1e-300)[:, None, None]
+            self._watch(self._best_split().tilt + _TILT_OFFSETS)
         # What each mode's bits lack of being worth their power, in bits.
-        worth = max(price * weighted_budgets[0], 1.0)
+        worth = max(price * (sharing.weights_at(tilt) * budgets).sum(), 1.0)
         self._loss = worth * self._draws[0] - costs.bits[:, None]
 
     @property
@@ -67,10 +58,40 @@ class Trader:
 
     def trade(self, target: int) -> float:
         """Carry ``target`` steps with as low a draw as can be found, and return that draw."""
-        for _ in range(_MOST_STEPS):
-            if not self._take_best_step(target):
+        for _ in range(_MOST_ROUNDS):
+            for _ in range(_MOST_STEPS):
+                if not self._take_best_step(target):
+                    break
+            if self.bits < target:
+                return np.inf
+            estimate = float(self._present_draws().max())
+            if estimate > 1:
+                return estimate
+            split = self._best_split()
+            if split.draw[0] <= 1:
                 break
-        return float(self._present_draws().max()) if self.bits >= target else np.inf
+            self._watch(split.tilt)
+        return float(split.draw[0])
+
+    def _best_split(self) -> sharing.Split:
+        paths = self._pairing, self.mode[None]
+        return sharing.best_split(self._costs, *paths, self._budgets, self._tilt)
+
+    def _watch(self, tilts: Floats) -> None:
+        """Count the weighted budgets at these tilts too."""
+        self._draws = np.concatenate((self._draws, self._draws_at(tilts)))
+        self._draws[:, ~np.isfinite(self._draws).all(axis=0)] = np.inf
+
+    def _draws_at(self, tilts: Floats) -> Floats:
+        """``[tilt, mode, m]``: each path's share of the weighted budget."""
+        costs, partner, weights = self._costs, self._pairing[0], sharing.weights_at(tilts)
+        copies = costs.select(np.zeros(len(tilts), np.int64)).weighted(weights)
+        copy, mode, m = np.ogrid[: len(tilts), : len(costs.bits), : costs.widths[0]]
+        power = copies.power(copy, m, np.maximum(partner, 0), mode)
+        power[:, 1:, partner < 0] = np.inf
+        weighted_budgets = np.maximum((weights * self._budgets).sum(axis=1), 1e-300)
+        with np.errstate(over="ignore"):
+            return np.asarray(power / weighted_budgets[:, None, None])
 
     def _present_draws(self) -> Floats:
         return np.asarray(self._draws[:, self.mode, np.arange(len(self.mode))].sum(axis=1))
@@ -80,7 +101,7 @@ class Trader:
         draws = self._present_draws()
         moves = self._candidates(int(draws.argmax()))
         change = moves.draw_change
-        draw = (draws[:, None, None] + change[:, :, None] + change[:, None, :]).max(axis=0)
+        draw = ((draws[:, None] + change)[:, :, None] + change[:, None, :]).max(axis=0)
         lacking = np.maximum(target - self.bits - moves.bit_change[:, None] - moves.bit_change, 0)
         is_possible = (moves.path[:, None] != moves.path) & (draw < np.inf)
         is_possible[0, 0] = True
