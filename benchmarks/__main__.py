@@ -4,12 +4,14 @@ import argparse
 from functools import partial
 from pathlib import Path
 
-import pairload as pl
 from benchmarks import (
     batches,
     features,
+    first_run,
     growth,
+    mix,
     proofs,
+    release,
     scaling,
     speed,
     typical,
@@ -29,26 +31,31 @@ parser.add_argument(
     metavar="DIR",
     help="measured channels; their rows are left out if it is absent",
 )
+parser.add_argument(
+    "--against", metavar="PYTHON", help="the interpreter of another installation to compare with"
+)
 given = parser.parse_args()
 
-modules = speed, growth, batches, proofs, features, waterfilling, users
+modules = first_run, mix, users, speed, growth, batches, proofs, features, waterfilling
 parts = {part.__name__: part for module in modules for part in module.PARTS}
 if given.tables.is_dir():
     parts |= {
         part.__name__: partial(part, folder=given.tables)
         for part in (speed.wide_tables, proofs.tables)
     }
+if given.against:
+    parts["release"] = partial(release.release, python=given.against)
 chosen, count = given.parts or ["typical", *parts], 1 if given.quick else 5
 if unknown := set(chosen) - {"typical", *parts}:
     parser.error(f"{', '.join(unknown)} is not among typical, {', '.join(parts)}")
 
-pl.warm_up()
-if "typical" in chosen:
-    print(*typical.lines(count), "", sep="\n", flush=True)
+if "typical" in chosen or given.plot:
+    measured = list(typical.measure(count))
+    print(*typical.lines(measured), "", sep="\n", flush=True)
+    if given.plot:
+        scaling.plot(measured, given.plot)
 if goals := [name for name in chosen if name in parts]:
     print(HEADING)
     for name in goals:
         for row in parts[name](count):
             print(row.markdown(), flush=True)
-if given.plot:
-    scaling.plot(given.plot)

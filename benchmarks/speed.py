@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
 from statistics import median
-from tempfile import TemporaryDirectory
 
 import numpy as np
 
@@ -76,7 +75,7 @@ def assignment(count: int) -> Iterator[Row]:
 
 
 def wide_tables(count: int, folder: Path) -> Iterator[Row]:
-    yield from command(count, folder / "wifi_ax_he160_1992.csv", 8)
+    yield from command(count, folder / "wifi_ax_he160_1992.csv")
     for name in ("docsis31_rxmer_7600", "microstrip_s21_10000"):
         path, work = folder / f"{name}.csv", f"AF, total budget, {name}"
         seconds = timed(measured(path, "total").solve, 3)[0]
@@ -116,22 +115,18 @@ def staircase(count: int) -> Iterator[Row]:
         )
 
 
-def command(count: int, table: Path = EXAMPLE, goal: float = 2) -> Iterator[Row]:
-    """Whole processes, as users run them, with an empty cache."""
+def command(count: int, table: Path = EXAMPLE) -> Iterator[Row]:
+    """Whole processes, as users run them."""
 
     def once(*arguments: str) -> float:
-        with TemporaryDirectory() as cache:
-            settings = {"NUMBA_CACHE_DIR": cache, "PAIRLOAD_COMPILE": "auto"}
-            return timed(lambda: python(*arguments, **settings), 0)[0]
+        return timed(lambda: python(*arguments), 0)[0]
 
     for modes in ("qam", "wifi6"):
         solve = "-m", "pairload", "solve", str(table), "--modes", modes
-        rounds = [(once(*solve), once("-c", "import numba")) for _ in range(count + 2)]
+        rounds = [(once(*solve), once("-c", "import scipy.optimize")) for _ in range(count + 2)]
         ours, base = np.transpose(rounds[1:])
-        work = f"A first `pairload solve` on {table.stem}, {modes}"
-        yield Row(
-            work, "ours / `import numba`", list(ours / base), at_most=goal, seconds=median(ours)
-        )
+        work, measure = f"`pairload solve` on {table.stem}, {modes}", "ours / importing SciPy"
+        yield Row(work, measure, list(ours / base), at_most=2, seconds=median(ours))
 
 
 @cache

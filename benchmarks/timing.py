@@ -1,12 +1,10 @@
 """Clocks, and the rows that they fill."""
 
-import os
 import statistics
 import subprocess
 import sys
 import time
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any, NamedTuple
 
 
@@ -47,15 +45,13 @@ def timed(work: Callable[[], Any], patience: float = 0.2) -> tuple[float, Any]:
             return best, result
 
 
-def python(*arguments: str, **environment: str) -> str:
+def python(*arguments: str, executable: str = sys.executable) -> str:
     """The output of a new interpreter."""
-    command = [sys.executable, *arguments]
-    return subprocess.run(
-        command, check=True, capture_output=True, text=True, env=os.environ | environment
-    ).stdout
+    command = [executable, *arguments]
+    return subprocess.run(command, check=True, capture_output=True, text=True).stdout
 
 
-def peak_megabytes(problem: str) -> float:
+def peak_megabytes(problem: str, executable: str = sys.executable) -> float:
     """The most memory of a whole process that solves the problem which this expression makes."""
     code = f"""
 from benchmarks.problems import *
@@ -63,7 +59,7 @@ assert {problem}.solve().status == "optimal"
 from benchmarks.timing import own_peak_megabytes
 print(own_peak_megabytes())
 """
-    return float(python("-c", code))
+    return float(python("-c", code, executable=executable))
 
 
 def own_peak_megabytes() -> float:

@@ -59,21 +59,21 @@ def fields_of(costs: Costs, solution: Solution, powers: Powers | None = None) ->
 
 def allocation_from(flat: Fields, batch: tuple[int, ...], modes: Modes, method: str) -> Allocation:
     """Give flat fields, which include the question, the batch's axes."""
-    fields: Fields = {"budget": None, "target_bits": None, **flat}
+    fields: Fields = {"target_bits": None, **flat}
     del fields["failed_check"]
     fields.pop("seconds_left", None)
-    budgets = fields.pop("budget")
+    budgets = fields.pop("budget", None)
     if modes.mcs_index is not None:
         mode = np.searchsorted(modes.bits, fields["bits"], side="right")
         fields["mcs"] = np.append(-1, modes.mcs_index)[mode]
-    fields["status"] = _STATUS_BY_PROOF[fields.pop("proven").view(np.uint8)]
+    fields["status"] = _STATUS_BY_PROOF.take(fields.pop("proven"))
     for name, values in fields.items():
-        if not isinstance(values, np.ndarray):
+        if values is None:
             continue
         if batch:
             fields[name] = values.reshape(*batch, *values.shape[1:])
         else:
-            fields[name] = values[0] if values.ndim > 1 else values.item()
+            fields[name] = values.item() if values.ndim == 1 else values[0]
     budget = None if budgets is None else as_given(budgets.reshape(*batch, budgets.shape[1]))
     return Allocation(method=method, budget=budget, **fields)
 

@@ -111,9 +111,10 @@ def magnitudes(name: str, values: Floats, *, allow_infinite: bool = False) -> Fl
 
 
 def _extremes(values: Floats) -> tuple[float, float]:
+    """The least and the greatest, or NaN. On short arrays this beats ``min`` and ``max``."""
     if values.size <= 1:
         return (values.item(),) * 2 if values.size else (1.0, 1.0)
-    return np.minimum.reduce(values, None), np.maximum.reduce(values, None)
+    return values.item(values.argmin()), values.item(values.argmax())
 
 
 def hop_gains(name: str, value: ArrayLike) -> Floats:

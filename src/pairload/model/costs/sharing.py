@@ -192,4 +192,4 @@ class _SplitSearch:
         stride = np.fmax(np.fmax(4 * lean[0], -4 * lean[1]), _FIRST_STRIDE) * 3.0**turn
         stride = np.minimum(stride, FULL_TILT / 4)
         galloped = np.where(np.isnan(high), low + stride, high - stride)
-        return np.where(np.isnan(between), galloped, between)
+        return np.asarray(np.where(np.isnan(between), galloped, between))

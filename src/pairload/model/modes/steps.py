@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
@@ -35,7 +36,7 @@ class Steps:
         common = math.gcd(*counts.tolist())
         return cls(counts // common, Fraction(common, per_bit), np.append(0, bits))
 
-    @property
+    @cached_property
     def are_whole(self) -> bool:
         """Whether every mode has a whole number of bits."""
         return self.bits.dtype.kind == "i"
@@ -43,7 +44,7 @@ class Steps:
     def in_bits(self, steps: Any) -> Any:
         """Turn a count of steps into bits: integers for a whole table, and else floats."""
         if self.are_whole:
-            return steps * self.size.numerator
+            return steps if self.size.numerator == 1 else steps * self.size.numerator
         return steps * float(self.size.numerator) / self.size.denominator
 
     def at_least(self, bits: Floats) -> Ints:
