@@ -9,9 +9,12 @@ namespace {
 
 template <class T>
 std::vector<T> gather(const Strided<T>& values, std::span<const int> chosen) {
+  if (values.stride == 0 && (chosen.empty() || chosen.back() != kNone)) {
+    return std::vector<T>(chosen.size(), values[0]);
+  }
   std::vector<T> gathered(chosen.size());
-  for (int place = 0; place < length(chosen); ++place) {
-    gathered[place] = chosen[place] == kNone ? T{} : values[chosen[place]];
+  for (int place = 0; place < length(chosen) && chosen[place] != kNone; ++place) {
+    gathered[place] = values[chosen[place]];
   }
   return gathered;
 }
@@ -35,6 +38,7 @@ std::vector<double> highest_of_blocks(std::span<const double> values, int width)
 Classes Classes::gathered(const HopView& hop, std::span<const int> chosen, std::vector<int> sizes) {
   Classes classes;
   classes.size = std::move(sizes);
+  classes.subcarriers_ = std::reduce(classes.size.begin(), classes.size.end());
   for (const TraitsView& member : hop.members) {
     classes.members.push_back({.gain = gather(member.gain, chosen),
                                .direct = gather(member.direct, chosen),
@@ -45,8 +49,6 @@ Classes Classes::gathered(const HopView& hop, std::span<const int> chosen, std::
   }
   return classes;
 }
-
-int Classes::subcarriers() const { return std::reduce(size.begin(), size.end()); }
 
 HopView Classes::view() const {
   HopView hop{.count = count(), .members = {}, .table_index = view_of(table_index)};
@@ -63,16 +65,21 @@ Classes Classes::thinned(int stride) const {
   std::vector<int> sizes;
   chosen.reserve(count() / stride + 1);
   sizes.reserve(count() / stride + 1);
-  int next_pick = stride / 2;
-  int end = 0;
-  for (int index = 0; index < count(); ++index) {
-    end += size[index];
-    if (next_pick < end) {
-      const int picks = size[index] == 1 ? 1 : (end - next_pick + stride - 1) / stride;
-      chosen.push_back(index);
-      sizes.push_back(picks);
-      next_pick += picks * stride;
+  int index = -1;
+  int end = 0;  // of that class
+  for (int pick = stride / 2; pick < subcarriers_;) {
+    // Classes are mostly single, and those before the pick are then skipped at once.
+    if (subcarriers_ == count()) {
+      index = pick;
+      end = pick + 1;
     }
+    while (end <= pick) {
+      end += size[++index];
+    }
+    const int picks = end == pick + 1 ? 1 : (end - pick + stride - 1) / stride;
+    chosen.push_back(index);
+    sizes.push_back(picks);
+    pick += picks * stride;
   }
   return gathered(view(), chosen, std::move(sizes));
 }
@@ -80,6 +87,7 @@ Classes Classes::thinned(int stride) const {
 Classes Classes::best_of_blocks(int width) const {
   Classes blocks;
   blocks.size.assign((count() + width - 1) / width, 1);
+  blocks.subcarriers_ = blocks.count();
   for (const TraitArrays& member : members) {
     blocks.members.push_back({.gain = highest_of_blocks(member.gain, width),
                               .direct = highest_of_blocks(member.direct, width),

@@ -42,16 +42,17 @@ struct TraitArrays {
   }
 };
 
-struct Classes {
+class Classes {
+ public:
   std::vector<int> size;
   std::vector<TraitArrays> members;       // one for each, or one that they all share
   std::vector<std::int64_t> table_index;  // empty where a formula gives the costs
 
-  // Class i is a copy of `hop`'s entry `chosen[i]`, or a null subcarrier for kNone.
+  // Class i is a copy of `hop`'s entry `chosen[i]`, or null for kNone, which may only come last.
   static Classes gathered(const HopView& hop, std::span<const int> chosen, std::vector<int> sizes);
 
   [[nodiscard]] int count() const { return length(size); }
-  [[nodiscard]] int subcarriers() const;
+  [[nodiscard]] int subcarriers() const { return subcarriers_; }
   [[nodiscard]] const TraitArrays& of(int member) const {
     return members[members.size() > 1 ? member : 0];
   }
@@ -63,6 +64,9 @@ struct Classes {
   // One class for each run of `width` classes, with the highest of each trait. Power falls as any
   // trait rises, so it bounds the power of the whole run from below.
   [[nodiscard]] Classes best_of_blocks(int width) const;
+
+ private:
+  int subcarriers_ = 0;
 };
 
 }  // namespace pairload

@@ -276,11 +276,21 @@ struct BatchPricer {
   }
 };
 
+// glibc gives freed memory back to the system until it has seen one block this large freed, as any
+// large NumPy array would be (see M_MMAP_THRESHOLD in mallopt(3)). Fetching that memory again would
+// take over half of each wide solve on the sorted engine. The block is never touched.
+void keep_freed_memory() {
+  constexpr std::size_t kBytes = std::size_t{16} << 20U;
+  void* volatile block = ::operator new(kBytes);
+  ::operator delete(block);
+}
+
 }  // namespace
 }  // namespace pairload
 
 NB_MODULE(_core, module) {
   using namespace pairload;  // NOLINT(*-using-namespace): this is the namespace's own entrance
+  keep_freed_memory();
   bind_arrays(module);
   bind_gap(module);
   module.attr("NO_TARGET") = kNoTarget;

@@ -146,11 +146,6 @@ void spread(std::span<const double> values, double unit, const Classes& classes,
 
 }  // namespace
 
-Split Hops::least_powers(int m, int n, int option) const {
-  const auto [reward, need, member] = rule.options[option];
-  return pairload::least_powers(rule.scheme, need, hop1.of(member)[m], hop2.of(member)[n]);
-}
-
 Layout::Layout(const Hops& hops) : rows_are_hop2_(should_trade_places(hops)) {
   OrderedHop rows(hops, !rows_are_hop2_);
   OrderedHop columns(hops, rows_are_hop2_);

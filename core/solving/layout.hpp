@@ -20,7 +20,10 @@ struct Hops {
   EngineKind engine = EngineKind::kAssignment;
 
   // The least powers of the path from subcarrier `m` to `n`, where a formula gives the costs.
-  [[nodiscard]] Split least_powers(int m, int n, int option) const;
+  [[nodiscard]] Split least_powers(int m, int n, int option) const {
+    const auto [reward, need, member] = rule.options[option];
+    return pairload::least_powers(rule.scheme, need, hop1.of(member)[m], hop2.of(member)[n]);
+  }
 };
 
 class Layout {

@@ -82,6 +82,7 @@ void Flow::restart(double highest_potential) {
     row_potential_[row] = silent_[row] > 0 ? 0.0 : kInfinity;
   }
   std::ranges::fill(predecessor_, kNone);
+  fitted_origin_ = 0.0;
 }
 
 // Relax a stop's arcs: the one from its `neighbour`, which forces the `carried` potential, and
@@ -118,19 +119,23 @@ bool Flow::relax_origin(double carried) {
   }
   origin = std::max(origin, carried);
   bool has_changed = false;
-  for (int row = 0; row < length(silent_); ++row) {
-    if (-row_potential_[row] > origin + tolerance_) {
-      origin = -row_potential_[row];
-      predecessor_[kOrigin] = vertex_of(row);
-      has_changed = true;
-    }
+  if (const double lowest = least_of(row_potential_); -lowest > origin + tolerance_) {
+    const auto row = std::ranges::find(row_potential_, lowest) - row_potential_.begin();
+    origin = -lowest;
+    predecessor_[kOrigin] = vertex_of(static_cast<int>(row));
+    has_changed = true;
   }
-  for (int row = 0; row < length(silent_); ++row) {
-    if (silent_[row] > 0 && -origin < row_potential_[row] - tolerance_) {
-      row_potential_[row] = -origin;
-      predecessor_[vertex_of(row)] = kOrigin;
-      has_changed = true;
+  // The silent rows' potentials only fall, so they fit as long as the origin stays where it was.
+  if (origin > fitted_origin_ || has_new_silence_) {
+    for (int row = 0; row < length(silent_); ++row) {
+      if (silent_[row] > 0 && -origin < row_potential_[row] - tolerance_) {
+        row_potential_[row] = -origin;
+        predecessor_[vertex_of(row)] = kOrigin;
+        has_changed = true;
+      }
     }
+    fitted_origin_ = origin;
+    has_new_silence_ = false;
   }
   stops_[kOrigin].potential = origin;
   return has_changed;
@@ -218,6 +223,7 @@ void Flow::move_around(int first) {
       --load_at(before, row_of(vertex));
     } else if (is_row(before)) {
       ++load_at(vertex, row_of(before));
+      has_new_silence_ = has_new_silence_ || vertex == kOrigin;
     } else if (before > vertex) {
       count_paths(before, stops_[before].above + 1);
     } else {

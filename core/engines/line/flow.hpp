@@ -70,6 +70,8 @@ class Flow {
   std::span<const double> weight_by_rank_;
   double top_earnings_;
   double tolerance_;
+  double fitted_origin_ = 0.0;    // the potential there when the silent rows last got theirs
+  bool has_new_silence_ = false;  // since then
   std::vector<Stop> stops_;
   std::vector<double> row_potential_;
   std::vector<int> predecessor_;  // [vertex]: the one that last forced a change
