@@ -135,7 +135,7 @@ def measure_large(name: str, seed: int) -> None:
 
 
 def gap_percent(best: pl.Allocation) -> float:
-    return 100 * abs(best.objective / best.bound - 1)
+    return 100 * abs(best.objective / best.bound - 1) if best.bound else np.inf
 
 
 def plain_least_power(gain: Floats, bits: Ints) -> float:

@@ -8,9 +8,7 @@ import pytest
 import pairload as pl
 from pairload import _core
 from pairload.model.links.kinds import path_costs
-from pairload.programmes.background import new_flag
 from pairload.solver import layout
-from pairload.solver.deadline import StoppingCriteria
 from pairload.solver.pricing import Pricer
 from tests import oracles
 from tests.cases import CHANNELS, TABLES, WIFI, random_case, random_modes
@@ -47,7 +45,7 @@ def test_each_engine_at_single_prices_matches_scipys_assignment(kind):
     for channel in CHANNELS:
         case = random_case(rng, kind[0], channel, WIFI, rng.integers(3, 45, size=2), direct=kind[1])
         costs, table = path_costs(case.link(), WIFI)[0], case.table()
-        pricer = Pricer(costs, 0, StoppingCriteria.each(1, 0.0, 0.0, new_flag()))
+        pricer = Pricer(costs, 0, lambda: None)
         for price in np.exp(np.cumsum(rng.normal(size=12) * rng.choice([0.01, 1.0], 12)) - 2):
             best = pricer.best_at(price * costs.bits)
             assert best.is_sound

@@ -4,7 +4,6 @@ The solver then pairs and loads as well as that allows, so a rival loses by its 
 """
 
 import heapq
-from dataclasses import replace
 
 import numpy as np
 
@@ -59,9 +58,8 @@ def babs_acg(costs: MemberCosts, questions: Questions, problem: int) -> Ints:
 def restricted(costs: MemberCosts, owner: Ints) -> MemberCosts:
     """The costs when each outgoing subcarrier, ``[problem, n]``, is null to all but its owner."""
     is_own = owner[:, None, :] == np.arange(costs.members)[:, None]
-    if costs.pairs_freely:
-        return replace(costs, hop2=replace(costs.hop2, gain=costs.hop2.gain * is_own))
-    return replace(costs, hop1=replace(costs.hop1, gain=costs.hop1.gain * is_own))
+    number = 2 if costs.pairs_freely else 1
+    return costs.with_gains(number, costs.hop(number).gain * is_own)
 
 
 def _bandwidths(costs: MemberCosts, problem: int, need: Ints, mean: Floats) -> Ints:

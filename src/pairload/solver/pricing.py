@@ -1,12 +1,12 @@
 """The best allocation where each option has earnings of its own, as with a price for each user."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 from pairload import _core
 from pairload.model.arrays import Floats, Ints
 from pairload.model.costs.paths import Costs
 from pairload.solver import layout
-from pairload.solver.deadline import StoppingCriteria
 
 
 class Priced(NamedTuple):
@@ -23,9 +23,10 @@ class Priced(NamedTuple):
 class Pricer:
     """Keeps one problem's engine warm, so that earnings near the last ones are quick."""
 
-    def __init__(self, costs: Costs, problem: int, criteria: StoppingCriteria) -> None:
+    def __init__(self, costs: Costs, problem: int, tick: Callable[[], None]) -> None:
+        """The engine calls ``tick`` as it works. An error from there ends it for good."""
         self._pricer = _core.Pricer(layout.batch_of(costs), problem)
-        self._tick = criteria.tick
+        self._tick = tick
 
     def best_at(self, earned: Floats) -> Priced:
         """``earned[option]`` is the power that an option is worth, with zero for silence."""

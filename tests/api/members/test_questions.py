@@ -137,8 +137,9 @@ def test_without_time_the_answer_is_valid_and_its_bound_holds(question, monkeypa
 
 def test_an_undecided_search_for_any_allocation_is_no_proof_that_there_is_none(monkeypatch):
     monkeypatch.setattr("pairload.solver.users.clock._GRACE_FOR_ALLOCATION", -1.0)
+    least = pl.min_power(CELL, WIFI, [9, 9, 9]).total_power
     with pytest.raises(TimeoutError, match="found or ruled out in the time limit of 0 s"):
-        pl.min_power(CELL, WIFI, [39, 39, 39], time_limit=0)
+        pl.max_rate(CELL, WIFI, 0.999 * least, at_least=[9, 9, 9], time_limit=0)
 
 
 MASKED = pl.Multiuser(pl.SingleHop([[30.0, 30.0], [30.0, 1.0], [200.0, 200.0]], cap=1.0))

@@ -94,16 +94,12 @@ class MemberCosts(Costs):
         def kept(values: Floats) -> Floats:
             return values if values.shape[1] == 1 else values[:, members]
 
-        options = slice(1 + len(members) * self.modes)
-        own, mode = self.mode_steps, self.mode[options]
-        return replace(
-            self,
-            hop1=_mapped(self.hop1, kept),
-            hop2=_mapped(self.hop2, kept),
-            steps=Steps(own.counts[mode], own.size, own.bits[mode]),
-            thresholds=self.thresholds[:, options],
-            members=len(members),
-        )
+        return self._with_hops(_mapped(self.hop1, kept), _mapped(self.hop2, kept), len(members))
+
+    def with_gains(self, number: int, gain: Floats) -> Self:
+        """The costs with other gains on one hop, which may have rows for fewer members."""
+        hop, members = replace(self.hop(number), gain=gain), gain.shape[1]
+        return self._with_hops(*((hop, self.hop2) if number == 1 else (self.hop1, hop)), members)
 
     def alone(self, member: int) -> Costs:
         """The plain costs of one member."""
@@ -129,6 +125,15 @@ class MemberCosts(Costs):
         outgoing = np.full((self.problems, self.widths[1] + 1), -1)  # the last takes the unpaired
         outgoing[self._batch_index(), pairing] = member
         return self.owned_by(member, outgoing[:, :-1])
+
+    def _with_hops(self, hop1: Hop, hop2: Hop, members: int) -> Self:
+        options = slice(1 + members * self.modes)
+        own, mode = self.mode_steps, self.mode[options]
+        steps = Steps(own.counts[mode], own.size, own.bits[mode])
+        thresholds = self.thresholds[:, options]
+        return replace(
+            self, hop1=hop1, hop2=hop2, steps=steps, thresholds=thresholds, members=members
+        )
 
     def _plain(self, hop1: Hop, hop2: Hop) -> Costs:
         kind = Costs if self.pairs_freely else SingleHopCosts

@@ -1,4 +1,4 @@
-"""Branch on how many paths each user has in each mode and above.
+"""Where arcs are whole paths, branch on how many paths each user has in each mode and above.
 
 Once those counts are whole, the rest of the linear programme nearly always is. So a few dozen
 nodes settle what takes HiGHS, which branches on single paths, seconds at its root alone. Each node
@@ -19,8 +19,7 @@ from pairload.programmes.users.programme import Priced
 from pairload.programmes.users.progress import Progress
 from pairload.programmes.users.relaxation import Fractions, Limits, Relaxation
 
-#: After so many nodes HiGHS is the better hope, and far sooner where arcs are no whole paths.
-_MOST_NODES, _MOST_NODES_ON_TERMS = 2000, 50
+_MOST_NODES = 2000  # then HiGHS's cuts are the better hope
 _MOST_ROUNDS = 60  # at one node
 _WHOLE = 1e-6
 
@@ -44,15 +43,15 @@ class Tree:
     """The allocations made of the ``listed`` arcs. Any other costs ``complete_to`` or more."""
 
     def __init__(
-        self, progress: Progress, priced: Priced, listed: Arcs, complete_to: float, pool_size: int
+        self, progress: Progress, priced: Priced, listed: Arcs, complete_to: float, pool: Arcs
     ) -> None:
-        self._progress, self._priced, self._batch = progress, priced, pool_size // 2
+        self._progress, self._priced, self._batch = progress, priced, len(pool.kind) // 4 + 1
         self._listed, self._cost = listed, priced.potentials.cost(listed)
         self._extra = priced.potentials.extra(listed)
         slack = progress.slack(priced)
         #: The least power of all that is in no open node.
         self._elsewhere = priced.dual_bound + min(complete_to, slack)
-        pool = listed.select(slice(pool_size))
+        pool = pool.select(np.flatnonzero(priced.potentials.cost(pool) <= slack))
         self._relaxation = Relaxation(progress.network, pool, priced, slack)
         groups = (progress.costs.members + 1) * progress.costs.modes
         #: ``[side, group]``: the rises in power for each path that were seen, and how many.
@@ -63,7 +62,7 @@ class Tree:
         progress, order = self._progress, count(0, -1)
         waiting = [_Node(self._priced.dual_bound, next(order), {}, None)]
         likelier: _Node | None = None
-        for _ in range(_MOST_NODES if progress.network.lists_paths else _MOST_NODES_ON_TERMS):
+        for _ in range(_MOST_NODES):
             node = likelier or heapq.heappop(waiting)
             children = self._branch(node)
             children = [child._replace(order=next(order)) for child in children]
@@ -108,7 +107,7 @@ class Tree:
         """A node's optimum, unless that was not needed or not found, and its least power."""
         progress, relaxation, least = self._progress, self._relaxation, node.least_power
         relaxation.limit(node.limits, partial(_options, progress.costs))
-        arcs_in_use = min(progress.costs.widths) * len(progress.network.kind_of)
+        paths = min(progress.costs.widths)
         for _ in range(_MOST_ROUNDS):
             if (found := relaxation.solve(progress.seconds_left)) is None:
                 break
@@ -117,7 +116,7 @@ class Tree:
             relevant = slice(np.searchsorted(self._cost, progress.slack(self._priced), "right"))
             arcs = self._listed.select(relevant)
             saving = relaxation.savings(found, arcs, self._extra[relevant])
-            least = max(least, found.least_power - arcs_in_use * saving.max(initial=0.0))
+            least = max(least, found.least_power - paths * saving.max(initial=0.0))
             if progress.is_settled_by(least):
                 break
             wanted = np.flatnonzero(saving > relaxation.doubt / 100)

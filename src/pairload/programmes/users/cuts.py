@@ -33,6 +33,11 @@ class Cuts(NamedTuple):
             found += [(row, lot, need % lot) for lot in _lots(demands.worth[row], need)[:most]]
         return cls(*np.array(found, np.int64).reshape(-1, 3).T)
 
+    @classmethod
+    def plain(cls, rows: int) -> Self:
+        """So many rows as they are."""
+        return cls(np.arange(rows), np.ones(rows, np.int64), np.ones(rows, np.int64))
+
     def rows(self, demands: Demands) -> Demands:
         """What an allocation meets if it meets the demands."""
         return Demands(self._rounded(demands.worth[self.row].T).T, self.need(demands))
@@ -41,9 +46,15 @@ class Cuts(NamedTuple):
         """The needs of those rows. They hold for any demands with the same worths."""
         return self._rounded(demands.need[self.row])
 
-    def prices(self, of_rows: Floats) -> Floats:
-        """The rows keep their own, and the cuts have none."""
-        return np.where(self.lot == 1, of_rows[self.row], 0.0)
+    def merged(self, prices: Floats, others: "Cuts") -> tuple["Cuts", Floats]:
+        """Those of these that have a price, and the others, which get none."""
+        priced = np.transpose(self)[prices > 0]
+        both, place = np.unique(
+            np.vstack((priced, np.transpose(others))), axis=0, return_inverse=True
+        )
+        kept = np.zeros(len(both))
+        kept[place.ravel()[: len(priced)]] = prices[prices > 0]
+        return Cuts(*both.T), kept
 
     def _rounded(self, steps: Ints) -> Ints:
         return np.asarray(steps // self.lot * self.rest + np.minimum(steps % self.lot, self.rest))

@@ -74,9 +74,7 @@ def integer(network: Network, arcs: Arcs, priced: Priced, slack: float) -> highs
     return builder.programme()
 
 
-def allocation(
-    network: Network, arcs: Arcs, uses: Ints, counts: Ints, width: int
-) -> tuple[Ints, Ints]:
+def allocation(network: Network, arcs: Arcs, uses: Ints, counts: Ints) -> tuple[Ints, Ints]:
     """The pairing and the options from the arcs' ``uses`` and the options' ``counts``."""
     options = np.repeat(np.arange(len(counts)), counts)
     by_kind = np.argsort(arcs.kind, kind="stable")
@@ -90,11 +88,20 @@ def allocation(
     option[m] = options
     if network.pairing is not None:
         return network.pairing, option
-    pairing = np.full(len(option), -1)
-    pairing[m] = _subcarriers(network.hops[1], arcs.outgoing[arc_of[-1]])
-    silent, spare = np.flatnonzero(pairing < 0), np.setdiff1d(np.arange(width), pairing)
-    pairing[silent[: len(spare)]] = spare[: len(silent)]
-    return pairing, option
+    return _pairing(network, m, arcs.outgoing[arc_of[-1]]), option
+
+
+def likeliest_pairing(network: Network, paths: Arcs, used: Floats) -> Ints:
+    """A pairing from fractions of whole paths, of which the most used come first."""
+    left_in, left_out = (hop.size.copy() for hop in network.hops)
+    uses = np.zeros(len(used), np.int64)
+    for arc in np.argsort(-used)[: np.count_nonzero(used > 1e-6)]:
+        m, n = paths.incoming[arc], paths.outgoing[arc]
+        uses[arc] = min(max(round(used[arc]), 1), left_in[m], left_out[n])
+        left_in[m] -= uses[arc]
+        left_out[n] -= uses[arc]
+    incoming = _subcarriers(network.hops[0], paths.incoming.repeat(uses))
+    return _pairing(network, incoming, paths.outgoing.repeat(uses))
 
 
 def add_paths(
@@ -158,6 +165,17 @@ def _appended(parts: list[Floats], *columns: Any) -> Ints:
     start = sum(part.shape[1] for part in parts)
     parts.append(np.array(np.broadcast_arrays(*columns), np.float64))
     return np.arange(start, start + parts[-1].shape[1])
+
+
+def _pairing(network: Network, incoming: Ints, classes: Ints) -> Ints:
+    """Give these subcarriers partners from those classes, and pair the rest in order."""
+    first, second = network.hops
+    pairing = np.full(len(first.class_of), -1)
+    pairing[incoming] = _subcarriers(second, classes)
+    silent = np.flatnonzero(pairing < 0)
+    spare = np.setdiff1d(np.arange(len(second.class_of)), pairing)
+    pairing[silent[: len(spare)]] = spare[: len(silent)]
+    return pairing
 
 
 def _subcarriers(hop: Classes, classes: Ints) -> Ints:

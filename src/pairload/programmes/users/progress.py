@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from pairload.model.arrays import Floats
+from pairload.model.arrays import Floats, Ints
 from pairload.model.costs.members import MemberCosts
 from pairload.model.limits import POWER_TOLERANCE, SUM_ROUNDING
 from pairload.model.questions.demands import Choice, Demands, dual_bound
@@ -36,11 +36,19 @@ class Goal(NamedTuple):
 
 
 class DualBound(NamedTuple):
-    """Prices on rows and their cuts, and the sum of potentials that hold at them."""
+    """Prices on rows and cuts, with potentials. A search starts from one, and ends with one."""
 
     cuts: Cuts
     prices: Floats
-    surplus: float
+    outgoing: Floats  # [n]: the potentials of hop 2
+    surplus: float = np.inf  # the sum of all potentials, where that is known
+    pool: Arcs | None = None  # the arcs that the linear programme found useful
+    pairing: Ints | None = None  # the nearest to its optimum, where arcs are whole paths
+
+    @classmethod
+    def of_rows(cls, prices: Floats, outgoing: Floats) -> "DualBound":
+        """Without cuts."""
+        return cls(Cuts.plain(len(prices)), prices, outgoing)
 
     def least_power(self, demands: Demands) -> float:
         """What any allocation needs that meets some demands with the same worths."""
@@ -101,7 +109,7 @@ class Progress:
     def consider(self, arcs: Arcs, uses: NDArray[Any], counts: NDArray[Any]) -> None:
         """Keep a programme's point if its allocation passes a recheck and is the best so far."""
         uses, counts = np.rint(uses).astype(np.int64), np.rint(counts).astype(np.int64)
-        paths = programme.allocation(self.network, arcs, uses, counts, self.costs.widths[1])
+        paths = programme.allocation(self.network, arcs, uses, counts)
         new, old = Choice.of(self.costs, *paths), self.choice
         is_better = new.power <= self.goal.power if old is None else new.power < old.power
         if is_better and self.demands.are_met(new.option):

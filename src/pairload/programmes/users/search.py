@@ -1,8 +1,10 @@
 """Settle whether demands can be met within some power, by three steps of rising cost."""
 
+from typing import NamedTuple
+
 import numpy as np
 
-from pairload.model.arrays import Floats
+from pairload.model.arrays import Floats, Ints
 from pairload.model.questions.demands import Demands
 from pairload.model.results.obstacles import Obstacle
 from pairload.programmes import highs
@@ -16,27 +18,39 @@ from pairload.programmes.users.progress import DualBound, Finding, Progress
 from pairload.programmes.users.relaxation import Relaxation
 
 _MOST_ARCS = 300_000  # in a list; HiGHS would not finish with more
-_ARCS_PER_USER = 24  # in a first programme, beyond one for each class of subcarriers
+_ARCS_PER_USER = 16  # in a first programme, beyond one for each class of subcarriers
 _ARCS_PER_KIND = 4
 _MOST_ROUNDS = 60  # of the linear programme
 _NEARLY = 1e-7  # the share of the power that further rounds are not worth
 _GROWTH = 4
 
 
-def search(progress: Progress, prices: Floats, outgoing: Floats) -> Finding:
-    """Start from the rows' prices, and the potentials of hop 2's subcarriers."""
-    network, cuts = progress.network, Cuts.of(progress.demands)
-    by_class = network.outgoing_by_class(outgoing) if len(network.hops) > 1 else outgoing
-    priced = _priced(progress, cuts.rows(progress.demands), cuts.prices(prices), by_class)
-    priced = _price_the_cuts(progress, priced)
-    if not progress.is_settled and progress.seconds_left() > 0:
-        Tree(progress, priced, *_within_slack(progress, priced), _first_size(progress)).explore()
+class _Relaxed(NamedTuple):
+    """The best prices of the linear programme, its cheapest arcs, and the nearest pairing."""
+
+    priced: Priced
+    pool: Arcs | None
+    pairing: Ints | None
+
+
+def search(progress: Progress, start: DualBound) -> Finding:
+    """The start may come from a search of the same network for other needs."""
+    network = progress.network
+    cuts, prices = start.cuts.merged(start.prices, Cuts.of(progress.demands))
+    outgoing = network.outgoing_by_class(start.outgoing)
+    priced = _priced(progress, cuts.rows(progress.demands), prices, outgoing)
+    priced, pool, pairing = _price_the_cuts(progress, priced, start.pool)
+    if network.lists_paths and not progress.is_settled and progress.seconds_left() > 0:
+        listed, complete_to = _within_slack(progress, priced)
+        first = _united(listed.select(slice(_first_size(progress))), pool)
+        Tree(progress, priced, listed, complete_to, first).explore()
     obstacle = None if progress.is_settled else _ask_highs(progress, priced)
-    bound = DualBound(cuts, priced.prices, priced.potentials.surplus)
+    outgoing = priced.potentials.hops[-1][network.hops[-1].class_of]
+    bound = DualBound(cuts, priced.prices, outgoing, priced.potentials.surplus, pool, pairing)
     return Finding(progress.choice, progress.least_power, obstacle, bound)
 
 
-def _price_the_cuts(progress: Progress, priced: Priced) -> Priced:
+def _price_the_cuts(progress: Progress, priced: Priced, useful: Arcs | None) -> _Relaxed:
     """Solve the linear programme. Each round adds the arcs that the last one's prices favour."""
 
     def is_enough() -> bool:
@@ -44,12 +58,12 @@ def _price_the_cuts(progress: Progress, priced: Priced) -> Priced:
         return (progress.is_settled and not wants_more) or progress.seconds_left() <= 0
 
     if is_enough():
-        return priced
-    first = _favourites(progress, priced)
+        return _Relaxed(priced, useful, None)
     rare = listing.of_every_kind(progress.network, priced.potentials, _ARCS_PER_KIND)
-    pool = listing.concatenated([first, listing.without(rare, first)])
+    pool = _united(_united(_favourites(progress, priced), rare), useful)
     unit = max(progress.slack(priced), 1e-4 * (priced.potentials.surplus + abs(priced.dual_bound)))
     relaxation = Relaxation(progress.network, pool, priced, unit)
+    found = None
     for _ in range(_MOST_ROUNDS):
         if (found := relaxation.solve(progress.seconds_left)) is None:
             break
@@ -62,7 +76,16 @@ def _price_the_cuts(progress: Progress, priced: Priced) -> Priced:
             break
         if not relaxation.add(_favourites(progress, latest)) and found.is_met:
             break
-    return priced
+    cheapest_first = np.argsort(priced.potentials.cost(relaxation.pool))
+    useful = relaxation.pool.select(cheapest_first[: _first_size(progress, _GROWTH)])
+    if found is None or not progress.network.lists_paths:
+        return _Relaxed(priced, useful, None)
+    pairing = programme.likeliest_pairing(progress.network, relaxation.pool, found.used)
+    return _Relaxed(priced, useful, pairing)
+
+
+def _united(arcs: Arcs, others: Arcs | None) -> Arcs:
+    return arcs if others is None else listing.concatenated([arcs, listing.without(others, arcs)])
 
 
 def _ask_highs(progress: Progress, priced: Priced) -> Obstacle | None:
@@ -70,17 +93,18 @@ def _ask_highs(progress: Progress, priced: Priced) -> Obstacle | None:
     if progress.seconds_left() <= 0:
         return Obstacle.TIME
     listed, complete_to = _within_slack(progress, priced)
-    cost, size = np.append(priced.potentials.cost(listed), complete_to), _first_size(progress)
+    cost, further = np.append(priced.potentials.cost(listed), complete_to), 1
     while progress.seconds_left() > 0:
         slack, before = progress.slack(priced), progress.choice
         relevant = int(np.searchsorted(cost[:-1], slack, side="right"))
-        size = relevant if relevant <= 2 * size else size
+        is_few = relevant <= _first_size(progress, 2 * further)
+        size = relevant if is_few else _first_size(progress, further)
         _solve(progress, priced, listed.select(slice(size)), min(cost[size], complete_to))
         if progress.is_settled:
             return None
         if size == relevant and progress.choice is before and progress.seconds_left() > 0:
             return Obstacle.SIZE if complete_to < slack else Obstacle.PRECISION
-        size *= _GROWTH
+        further *= _GROWTH
     return Obstacle.TIME
 
 
@@ -110,9 +134,11 @@ def _priced(progress: Progress, rows: Demands, prices: Floats, outgoing: Floats)
     return priced
 
 
-def _first_size(progress: Progress) -> int:
+def _first_size(progress: Progress, further: int = 1) -> int:
+    """An arc for each class, and some ``further`` ones. Whole paths have many more near ties."""
     classes = sum(len(hop.first) for hop in progress.network.hops)
-    return classes + max(_ARCS_PER_USER * progress.costs.members, classes // 2)
+    ties = classes // 2 if progress.network.lists_paths else 0
+    return classes + further * max(_ARCS_PER_USER * progress.costs.members, ties)
 
 
 def _favourites(progress: Progress, priced: Priced) -> Arcs:

@@ -65,7 +65,7 @@ class Claim:
         """Search behind a bound that the prices leave open."""
         if not self._is_open or seconds <= 0:
             return
-        from pairload.programmes.users.progress import Goal, Progress  # loads HiGHS, which is slow
+        from pairload.programmes.users.progress import DualBound, Goal, Progress  # loads HiGHS
         from pairload.programmes.users.search import search
 
         costs, end = self._costs, time.monotonic() + seconds
@@ -82,7 +82,7 @@ class Claim:
         prices, outgoing = self._prices * in_power, self._answer.hop2_potential[0] * in_power
         paths = network.whole_network(costs)
         progress = Progress(costs, paths, self._demands, Goal(power), seconds_left)
-        found = search(progress, prices, outgoing)
+        found = search(progress, DualBound.of_rows(prices, outgoing))
         self.by_search = self._is_tight and found.least_power > power and found.choice is None
         if found.choice is not None:
             yield (

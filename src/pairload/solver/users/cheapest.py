@@ -1,41 +1,28 @@
-"""The least power that meets some demands: prices, then rounding, then integer programmes."""
+"""The least power that meets some demands: prices, then rounding, then a search."""
 
 import numpy as np
 
 from pairload.model.questions.demands import Demands
 from pairload.model.results.obstacles import Obstacle
-from pairload.programmes.users.progress import Finding, Goal, Progress
+from pairload.programmes.users.progress import DualBound, Finding, Goal, Progress
 from pairload.programmes.users.search import search
 from pairload.solver.users.clock import SecondsLeft
 from pairload.solver.users.evidence import Evidence
-from pairload.solver.users.pricing import Pricing
-
-#: Behind a relay, the share of the time in which the options of one pairing are searched first.
-_SHARE_FOR_ONE_PAIRING = 0.2
+from pairload.solver.users.pricing import Pricing, RelayedPricing
 
 
 def cheapest(pricing: Pricing, demands: Demands, goal: Goal) -> tuple[Finding, Evidence]:
     """If there is no allocation within the goal at all, its least power is above the goal's."""
     evidence = pricing.price(demands, goal.power)
-    found = by_rounding(pricing, demands, evidence, goal)
+    found = _by_rounding(pricing, demands, evidence, goal)
+    if isinstance(pricing, RelayedPricing) and _is_open(found, goal):
+        found = _on_one_pairing(pricing, demands, evidence, goal, found)
     if found.choice is None:
-        found = by_search(
-            pricing, demands, evidence, Goal(goal.power), found, pricing.clock.for_allocation
-        )
+        anything, seconds_left = Goal(goal.power), pricing.clock.for_allocation
+        found = by_search(pricing, demands, evidence, anything, found, seconds_left)
     if found.choice is not None:
         found = by_search(pricing, demands, evidence, goal, found, pricing.clock.for_search)
     return found, evidence
-
-
-def by_rounding(pricing: Pricing, demands: Demands, evidence: Evidence, goal: Goal) -> Finding:
-    """What the prices alone give."""
-    least = max(evidence.least_power(demands), 0.0)
-    if least > min(goal.power, pricing.ceiling):
-        return _capped(Finding(None, least), pricing)
-    choice = pricing.rounded(demands)
-    if choice is None or choice.power > goal.power or not demands.are_met(choice.option):
-        return Finding(None, least)
-    return Finding(choice, least)
 
 
 def by_search(
@@ -46,25 +33,43 @@ def by_search(
     found: Finding,
     seconds_left: SecondsLeft,
 ) -> Finding:
-    """Go on from what rounding has found, unless that settles the question."""
-    if found.settles(goal) or found.least_power == np.inf:
+    """Go on from what was found, and from its dual bound if it has one, unless it settles all."""
+    if not _is_open(found, goal):
         return found
-    costs = pricing.costs
     if found.choice is None and goal.power > pricing.plausible:
         goal = goal._replace(power=min(goal.power, pricing.find_ceiling(seconds_left)))
     if seconds_left() <= 0 or (found.choice is None and goal.power == np.inf):
         return found._replace(obstacle=Obstacle.TIME)
-    if costs.pairs_freely:
-        paired, prices = pricing.paired_network(demands)
-        some_time = pricing.clock.share(_SHARE_FOR_ONE_PAIRING)
-        progress = Progress(costs, paired, demands, goal, some_time, found.choice)
-        better = search(progress, prices, evidence.hop2)
-        found = found._replace(choice=better.choice)
-        if found.settles(goal):
-            return found
-    progress = Progress(costs, pricing.whole_network, demands, goal, seconds_left, found.choice)
-    ended = search(progress, evidence.prices, evidence.hop2)
-    return _capped(ended._replace(least_power=max(ended.least_power, found.least_power)), pricing)
+    progress = Progress(pricing.costs, pricing.network, demands, goal, seconds_left, found.choice)
+    progress.raise_bound(found.least_power)
+    ended = search(progress, found.dual or DualBound.of_rows(evidence.prices, evidence.hop2))
+    return _capped(ended, pricing)
+
+
+def _by_rounding(pricing: Pricing, demands: Demands, evidence: Evidence, goal: Goal) -> Finding:
+    least = max(evidence.least_power(demands), 0.0)
+    if least > min(goal.power, pricing.ceiling):
+        return _capped(Finding(None, least), pricing)
+    choice = pricing.rounded(demands)
+    if choice is None or choice.power > goal.power or not demands.are_met(choice.option):
+        return Finding(None, least)
+    return Finding(choice, least)
+
+
+def _on_one_pairing(
+    pricing: RelayedPricing, demands: Demands, evidence: Evidence, goal: Goal, found: Finding
+) -> Finding:
+    """A better allocation leaves less slack, and so fewer paths to search."""
+    if pricing.clock.for_search() <= 0:
+        return found
+    better = cheapest(pricing.on_one_pairing(evidence.pairing), demands, goal)[0].choice
+    if better is None or (found.choice is not None and found.choice.power <= better.power):
+        return found
+    return found._replace(choice=better)
+
+
+def _is_open(found: Finding, goal: Goal) -> bool:
+    return found.least_power < np.inf and not found.settles(goal)
 
 
 def _capped(found: Finding, pricing: Pricing) -> Finding:

@@ -3,24 +3,19 @@
 from collections.abc import Callable
 from typing import TypeAlias
 
-from pairload.solver.deadline import Deadline
-
 SecondsLeft: TypeAlias = Callable[[], float]
 
 #: How far past the limit the prices may run, and then the search for a first allocation.
 _GRACE_FOR_PRICES = 0.3
-_GRACE_FOR_ALLOCATION = 0.6
+_GRACE_FOR_ALLOCATION = 0.5
 
 
 class Clock:
-    """Each method gives the seconds left for one kind of work."""
+    """Gives the seconds that are left for each kind of work."""
 
-    def __init__(self, deadline: Deadline) -> None:
-        self._deadline = deadline
-
-    def for_search(self) -> float:
-        """For improving an answer or its bound."""
-        return self._deadline.seconds_left()
+    def __init__(self, seconds_left: SecondsLeft) -> None:
+        #: For improving an answer or its bound.
+        self.for_search = seconds_left
 
     def for_allocation(self) -> float:
         """For having an answer at all."""

@@ -15,8 +15,8 @@ from pairload.model.costs.members import MemberCosts
 from pairload.model.questions.demands import Demands
 from pairload.programmes.highs import Programme
 from pairload.programmes.linear import LinearProgramme
-from pairload.solver.deadline import StoppingCriteria
 from pairload.solver.pricing import Pricer
+from pairload.solver.users.clock import SecondsLeft
 from pairload.solver.users.evidence import Evidence
 
 _MOST_PLANES = 400  # for one set of demands
@@ -26,38 +26,69 @@ _PLANES_KEPT = 60  # for the next
 _FIRST_RADIUS, _LEAST_RADIUS, _MOST_RADIUS = 0.1, 1e-3, 8.0
 
 
+class _TimeIsUpError(Exception):
+    """Stops the engine."""
+
+
+class _Alarm:
+    """What the engine calls as it works."""
+
+    seconds_left: SecondsLeft
+
+    def __call__(self) -> None:
+        if self.seconds_left() <= 0:
+            raise _TimeIsUpError
+
+
 class CuttingPlanes:
     """One problem's engine, and the allocations that it has given."""
 
-    def __init__(self, costs: MemberCosts, criteria: StoppingCriteria, some_power: float) -> None:
-        self._pricer = Pricer(costs, 0, criteria)
+    def __init__(self, costs: MemberCosts, some_power: float) -> None:
+        self._costs = costs
+        self._alarm = _Alarm()
+        self._pricer: Pricer | None = None
         self._some_power = some_power or 1.0  # a scale for prices that are all zero
         self._powers: list[float] = []
         self._sums: list[Ints] = []
 
     def climb(
-        self, demands: Demands, start: Floats, precision: float, is_done: Callable[[float], bool]
-    ) -> Evidence:
-        """Raise the bound until it is within the share ``precision`` of its top, or is enough."""
+        self,
+        demands: Demands,
+        start: Floats,
+        precision: float,
+        is_enough: Callable[[float], bool],
+        seconds_left: SecondsLeft,
+    ) -> Evidence | None:
+        """Raise the bound until it is within the share ``precision`` of its top, or is enough.
+
+        There is none if time runs out before the engine has answered once.
+        """
         del self._powers[:-_PLANES_KEPT], self._sums[:-_PLANES_KEPT]
-        best, radius = self._evaluate(start, demands), _FIRST_RADIUS
-        for _ in range(_MOST_PLANES):
-            bound = best.least_power(demands)
-            if is_done(bound):
-                break
-            prices, hope = self._most_hopeful(best, demands, radius)
-            if hope <= precision * max(bound, 1e-6 * best.surplus):
-                break
-            trial = self._evaluate(prices, demands)
-            gain = trial.least_power(demands) - bound
-            best = trial if gain > 0 else best
-            if gain > 0.5 * hope:
-                radius = min(2 * radius, _MOST_RADIUS)
-            elif gain < -hope:
-                radius = max(radius / 1.5, _LEAST_RADIUS)
+        self._alarm.seconds_left = seconds_left
+        best, radius = None, _FIRST_RADIUS
+        try:
+            best = self._evaluate(start, demands)
+            for _ in range(_MOST_PLANES):
+                bound = best.least_power(demands)
+                if is_enough(bound) or seconds_left() <= 0:
+                    break
+                prices, hope = self._most_hopeful(best, demands, radius)
+                if hope <= precision * max(bound, 1e-6 * best.surplus):
+                    break
+                trial = self._evaluate(prices, demands)
+                gain = trial.least_power(demands) - bound
+                best = trial if gain > 0 else best
+                if gain > 0.5 * hope:
+                    radius = min(2 * radius, _MOST_RADIUS)
+                elif gain < -hope:
+                    radius = max(radius / 1.5, _LEAST_RADIUS)
+        except _TimeIsUpError:
+            self._pricer = None
         return best
 
     def _evaluate(self, prices: Floats, demands: Demands) -> Evidence:
+        if self._pricer is None:
+            self._pricer = Pricer(self._costs, 0, self._alarm)
         found = self._pricer.best_at(demands.earned(prices))
         if not found.is_sound:
             raise ArithmeticError("the solver failed its own check; please report this input")

@@ -5,118 +5,114 @@ and cutting planes go on from there.
 """
 
 import math
-from abc import ABC, abstractmethod
 from functools import cached_property
 
 import numpy as np
 
-from pairload.model.arrays import Floats, Ints
+from pairload.model.arrays import Ints
 from pairload.model.costs.members import MemberCosts
 from pairload.model.questions.demands import Choice, Demands
 from pairload.programmes.dual import sorted_pairing
-from pairload.programmes.users import network, tables
-from pairload.solver.deadline import StoppingCriteria
+from pairload.programmes.users import tables
+from pairload.programmes.users.network import Network, paired_network, whole_network
 from pairload.solver.users import smoothing
 from pairload.solver.users.clock import Clock, SecondsLeft
 from pairload.solver.users.cutting import CuttingPlanes
 from pairload.solver.users.evidence import Evidence
 from pairload.solver.users.rounding import rounded
 
-#: The share of the bound to which prices are found: for a search, and while a level is sought.
-FINE, ROUGH = 2e-5, 1e-3
+#: The share of the bound to which prices are found. A search then finds them exactly.
+_PRECISION = 1e-4
+#: Behind a relay, the share of the time that may go to the options of a single pairing.
+_SHARE_FOR_ONE_PAIRING = 0.25
 
 
-class Pricing(ABC):
-    """One problem, with its latest pairing and prices."""
+class Pricing:
+    """The options of one pairing: all there is on one hop, and behind a relay a quick estimate."""
 
-    def __init__(self, costs: MemberCosts, clock: Clock) -> None:
+    def __init__(self, costs: MemberCosts, clock: Clock, pairing: Ints | None = None) -> None:
         self.costs, self.clock = costs, clock
-        self._pairing = sorted_pairing(costs.strongest())[0]
+        self._pairing = sorted_pairing(costs.strongest())[0] if pairing is None else pairing
         self._power = tables.paired_powers(costs, self._pairing)
         self._start: smoothing.Start | None = None
         self._relaxation: smoothing.Relaxation | None = None
         #: The most power that the first pairing can use.
         self.plausible = tables.dearest_of(self._power)
-        #: More power than any allocation can use. Behind a relay it is found only when needed.
-        self.ceiling = np.inf if costs.pairs_freely else self.plausible
+        #: More power than any allocation can use, as far as that is known.
+        self.ceiling = self.plausible
 
-    @abstractmethod
-    def price(self, demands: Demands, most_power: float, precision: float = FINE) -> Evidence:
+    @cached_property
+    def network(self) -> Network:
+        """What the allocations are made of."""
+        return paired_network(self._power, self._pairing)
+
+    def price(self, demands: Demands, most_power: float) -> Evidence:
         """The best prices, or any whose bound is above ``most_power`` or the ceiling."""
+        self._relaxation = self._relax(demands, min(most_power, self.ceiling))
+        prices, profit = self._relaxation.prices, self._relaxation.profit
+        self._start = smoothing.Start(prices, demands.need)
+        return Evidence(prices, profit, 0 * profit, math.fsum(profit), self._pairing)
 
     def rounded(self, demands: Demands) -> Choice | None:
         """An allocation near the latest prices' own, if one is at hand. Its sum may be short."""
-        relaxation, is_fractional = self._relaxed(demands), not self.costs.mode_steps.are_whole
-        option = rounded(self._power, demands, relaxation, is_fractional, self.clock.for_allocation)
+        if self._relaxation is None:
+            self._relaxation = self._relax(demands, tables.dearest_of(self._power))
+        is_fractional = not self.costs.mode_steps.are_whole
+        option = rounded(
+            self._power, demands, self._relaxation, is_fractional, self.clock.for_allocation
+        )
         return None if option is None else Choice.of(self.costs, self._pairing, option)
-
-    def paired_network(self, demands: Demands) -> tuple[network.Network, Floats]:
-        """The options of the latest pairing, and the prices that suit it."""
-        prices = self._relaxed(demands).prices
-        return network.paired_network(self._power, self._pairing), prices
-
-    @cached_property
-    def whole_network(self) -> network.Network:
-        """The options of all pairings."""
-        if self.costs.pairs_freely:
-            return network.whole_network(self.costs)
-        return network.paired_network(self._power, self._pairing)
 
     def silence(self) -> Choice:
         """The allocation that carries nothing."""
         return Choice(self._pairing, np.zeros(len(self._pairing), np.int64), 0.0)
 
     def find_ceiling(self, seconds_left: SecondsLeft) -> float:
-        """The ceiling, which takes a scan of all paths."""
+        """The ceiling, even if it takes a scan of all paths."""
         if self.ceiling == np.inf:
             self.ceiling = tables.dearest(self.costs, seconds_left)
         return self.ceiling
 
-    def _relaxed(self, demands: Demands) -> smoothing.Relaxation:
-        if self._relaxation is None:
-            self._relaxation = self._relax(demands, tables.dearest_of(self._power), FINE)
-        return self._relaxation
-
-    def _relax(self, demands: Demands, most_power: float, precision: float) -> smoothing.Relaxation:
+    def _relax(self, demands: Demands, most_power: float) -> smoothing.Relaxation:
         seconds_left = self.clock.for_prices()
         return smoothing.relax(
-            self._power, demands, self._start, precision, most_power, seconds_left
+            self._power, demands, self._start, _PRECISION, most_power, seconds_left
         )
 
 
-class _OneHop(Pricing):
-    def price(self, demands: Demands, most_power: float, precision: float = FINE) -> Evidence:
-        self._relaxation = self._relax(demands, min(most_power, self.ceiling), precision)
-        prices = self._relaxation.prices
-        self._start = smoothing.Start(prices, demands.need)
-        profit = self._relaxation.profit
-        return Evidence(prices, profit, 0 * profit, math.fsum(profit), self._pairing)
+class RelayedPricing(Pricing):
+    """The options of all pairings. Its own is the best at the latest prices."""
 
-
-class _Relayed(Pricing):
-    def __init__(self, costs: MemberCosts, criteria: StoppingCriteria, clock: Clock) -> None:
+    def __init__(self, costs: MemberCosts, clock: Clock) -> None:
         super().__init__(costs, clock)
-        self._planes = CuttingPlanes(costs, criteria, self.plausible)
+        self.ceiling = np.inf
+        self._planes = CuttingPlanes(costs, self.plausible)
 
-    def price(self, demands: Demands, most_power: float, precision: float = FINE) -> Evidence:
-        seconds_left = self.clock.for_prices()
+    @cached_property
+    def network(self) -> Network:
+        return whole_network(self.costs)
 
-        def is_done(bound: float) -> bool:
+    def on_one_pairing(self, pairing: Ints) -> Pricing:
+        """That pairing alone, with part of the time. It is quickly searched."""
+        paired = Pricing(self.costs, Clock(self.clock.share(_SHARE_FOR_ONE_PAIRING)), pairing)
+        paired._start = self._start
+        return paired
+
+    def price(self, demands: Demands, most_power: float) -> Evidence:
+        self._relaxation = self._relax(demands, min(most_power, self.plausible))
+        seconds_left, start = self.clock.for_prices(), self._relaxation.prices
+
+        def is_enough(bound: float) -> bool:
             if self.plausible < bound <= most_power:
                 self.find_ceiling(seconds_left)
-            return bound > min(most_power, self.ceiling) or seconds_left() <= 0
+            return bound > min(most_power, self.ceiling)
 
-        start = self._relax(demands, min(most_power, self.plausible), ROUGH).prices
-        evidence = self._planes.climb(demands, start, precision, is_done)
-        self._start = smoothing.Start(evidence.prices, demands.need)
-        self._relaxation = None
-        self._pair(evidence.pairing)
+        evidence = self._planes.climb(demands, start, _PRECISION, is_enough, seconds_left)
+        if evidence is None:  # these potentials hold even if every path were free
+            first = np.full(len(self._pairing), demands.earned(start).max())
+            second = np.zeros(self.costs.widths[1])
+            return Evidence(start, first, second, math.fsum(first), self._pairing)
+        self._start, self._relaxation = smoothing.Start(evidence.prices, demands.need), None
+        self._pairing = evidence.pairing
+        self._power = tables.paired_powers(self.costs, evidence.pairing)
         return evidence
-
-    def _pair(self, pairing: Ints) -> None:
-        self._pairing, self._power = pairing, tables.paired_powers(self.costs, pairing)
-
-
-def pricing_for(costs: MemberCosts, criteria: StoppingCriteria, clock: Clock) -> Pricing:
-    """For a batch of one."""
-    return _Relayed(costs, criteria, clock) if costs.pairs_freely else _OneHop(costs, clock)

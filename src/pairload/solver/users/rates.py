@@ -11,10 +11,10 @@ from pairload.programmes.users.progress import Finding, Goal
 from pairload.solver import optimum
 from pairload.solver.deadline import StoppingCriteria
 from pairload.solver.users.cheapest import cheapest
-from pairload.solver.users.climbing import Climb
+from pairload.solver.users.climbing import climb
 from pairload.solver.users.clock import Clock
 from pairload.solver.users.evidence import Evidence
-from pairload.solver.users.pricing import Pricing, pricing_for
+from pairload.solver.users.pricing import Pricing, RelayedPricing
 
 
 def solve(
@@ -33,7 +33,9 @@ def solve(
     into.put_plain_bound(costs, questions, problem)
 
     with criteria.deadline(problem) as deadline:
-        pricing = pricing_for(own, own_criteria, Clock(deadline))
+        pricing = (RelayedPricing if own.pairs_freely else Pricing)(
+            own, Clock(deadline.seconds_left)
+        )
         goal = Goal(budget, criteria.tolerance if questions.budget is None else np.inf)
         found, evidence = _cheapest(pricing, demands, goal)
         if found.choice is not None and questions.budget is None:
@@ -85,13 +87,13 @@ def _put_highest(
     into: Answers,
 ) -> None:
     ladder, unit = questions.ladder(pricing.costs, problem)
-    summit = Climb(pricing, ladder, budget, start).run(criteria.tolerance)
+    summit = climb(pricing, ladder, budget, start, criteria.tolerance)
     into.put(
         problem,
         pairing=summit.choice.pairing,
         option=summit.choice.option,
         bound=summit.bound * unit,
-        proven=summit.level >= summit.bound * (1 - 1e-14),
+        proven=summit.is_proven,
         obstacle=summit.obstacle,
     )
     if (evidence := summit.evidence) is None:

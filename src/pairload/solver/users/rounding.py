@@ -19,7 +19,7 @@ def rounded(
 ) -> Ints | None:
     """``[m]``: options that meet the users' rows cheaply, and the last row as far as they can.
 
-    It is ``None`` if these few steps leave a user short.
+    It is ``None`` if these few steps leave a user short. Only what follows those rows is timed.
     """
     loading = _Loading(power, demands, _diffused(relaxation, len(power)), seconds_left)
     if not loading.make_room(relaxation.prices):
@@ -82,7 +82,7 @@ class _Loading:
                 loss = earned[self.option] - self._power[self.option, self._m] - profit
                 loss = np.where(is_free, loss, np.inf)
                 m = int(loss.argmin())
-                if loss[m] == np.inf or self._seconds_left() <= 0:
+                if loss[m] == np.inf:
                     return False
                 spare[owner[m]] -= owned[m]
                 owned[m] = capacity[user, m]
@@ -97,7 +97,7 @@ class _Loading:
         while self._excess[row] < 0:
             rate = self._rates(row, options)
             lowest = rate.min(axis=0)
-            if lowest.min() == np.inf or self._seconds_left() <= 0:
+            if lowest.min() == np.inf or (row == self._users and self._seconds_left() <= 0):
                 return False
             # Of the cheapest few, all are made at once that neither overshoot nor rob a user.
             few = min(1 - self._excess[row] // worth.max(), np.count_nonzero(lowest < np.inf))

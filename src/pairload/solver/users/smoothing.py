@@ -176,12 +176,12 @@ def _start(
     power: Floats, demands: Demands, other: Start | None, seconds_left: Callable[[], float]
 ) -> tuple[Floats, float]:
     """The first prices and their heat."""
-    is_needed = demands.need > 0
+    is_needed, users = demands.need > 0, len(demands.need) - 1
     if other is not None and not other.prices[is_needed].any():
         other = None
     if other is not None and np.allclose(other.need, demands.need, rtol=_NEAR):
         return other.prices, _WARM
-    if power.size > _SMALL_TABLE and power.shape[1] >= _THINNING * _PATHS_PER_USER * len(is_needed):
+    if power.size > _SMALL_TABLE and power.shape[1] >= _THINNING * _PATHS_PER_USER * users:
         thin = np.ascontiguousarray(power[:, ::_THINNING])
         thinned = demands._replace(need=demands.need * (thin.shape[1] / power.shape[1]))
         ceiling = dearest_of(thin)

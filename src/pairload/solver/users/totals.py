@@ -1,6 +1,7 @@
 """Questions on the weighted sum alone, which are the plain ones with options for modes."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,6 +16,21 @@ from pairload.solver import optimum
 from pairload.solver.deadline import StoppingCriteria
 
 
+class _Finalists(NamedTuple):
+    """The members that an optimum needs, and whom they stand for."""
+
+    costs: MemberCosts
+    weights: Floats  # [finalist]
+    member: Ints  # [problem, finalist, subcarrier]
+    hop: int  # whose subcarriers those are
+
+    def member_of(self, solution: Solution) -> Ints:
+        """``[problem, m]``: whose each path is."""
+        problem, m = np.indices(solution.mode.shape, sparse=True)
+        subcarrier = m if self.hop == 1 else solution.pairing
+        return self.member[problem, self.costs.member[solution.mode], subcarrier]
+
+
 def solve(
     costs: MemberCosts,
     questions: Questions,
@@ -27,23 +43,18 @@ def solve(
         costs, questions = costs.select(chosen), questions.select(chosen)
         criteria = criteria.select(chosen)
     weights = np.ones(costs.members) if questions.weights is None else questions.weights[0]
-    counted = np.flatnonzero(weights)
-    own = costs if len(counted) == costs.members else costs.among(counted)
-    size = float(weighted_steps(costs.mode_steps, weights).size)
-
-    if weights[counted].min() == weights.max() and (best := _best_members(own)) is not None:
-        solution = _optimum(own.owned_by(*best), questions, criteria)
-        partner = np.take_along_axis(best[1], np.maximum(solution.pairing, 0), axis=1)
-        member, mode = np.maximum(best[0], partner), solution.mode
+    finalists = _finalists(costs, weights)
+    rewards = weighted_steps(costs.mode_steps, finalists.weights)
+    own, size = finalists.costs, float(rewards.size)
+    if own.members == 1:  # a plain link, which may suit a faster engine
+        solution = _optimum(own.alone(0), questions, criteria)
     else:
-        own = replace(own, steps=weighted_steps(costs.mode_steps, weights[counted]))
-        solution = _optimum(own, questions, criteria)
-        member, mode = own.member[solution.mode], own.mode[solution.mode]
+        solution = _optimum(replace(own, steps=rewards), questions, criteria)
 
     into.put(
         chosen,
         pairing=solution.pairing,
-        option=costs.option(counted[member], mode),
+        option=costs.option(finalists.member_of(solution), own.mode[solution.mode]),
         hop1_potential=solution.hop1_potential * size,
         hop2_potential=solution.hop2_potential * size,
         user_price=weights,
@@ -65,8 +76,30 @@ def _optimum(costs: Costs, questions: Questions, criteria: StoppingCriteria) -> 
     return optimum.least_power(costs, questions.total, criteria)
 
 
-def _best_members(costs: MemberCosts) -> tuple[Ints, Ints] | None:
-    """Where members differ only in one hop's gains, each subcarrier's best; 0 on the other hop."""
+def _finalists(costs: MemberCosts, weights: Floats) -> _Finalists:
+    """Those with any weight. If members differ only in one hop's gains, each weight needs but one.
+
+    That one stands for the strongest member of its weight on each subcarrier.
+    """
+    counted, hop = np.flatnonzero(weights), _only_differing_hop(costs)
+    if hop is None:
+        own = costs if len(counted) == costs.members else costs.among(counted)
+        member = np.broadcast_to(counted[:, None], (costs.problems, len(counted), costs.widths[0]))
+        return _Finalists(own, weights[counted], member, 1)
+
+    gain, distinct = costs.hop(hop).gain, np.unique(weights[counted])
+    strongest = np.zeros((costs.problems, len(distinct), gain.shape[2]))
+    member = np.empty(strongest.shape, np.int64)
+    member[:] = np.array([np.flatnonzero(weights == own)[0] for own in distinct])[:, None]
+    for own, place in zip(counted, np.searchsorted(distinct, weights[counted]), strict=True):
+        own_gain = gain[:, own % gain.shape[1]]
+        np.putmask(member[:, place], own_gain > strongest[:, place], own)
+        np.maximum(strongest[:, place], own_gain, out=strongest[:, place])
+    return _Finalists(costs.with_gains(hop, strongest), distinct, member, hop)
+
+
+def _only_differing_hop(costs: MemberCosts) -> int | None:
+    """The hop in whose gains alone the members differ, if there is one."""
 
     def differs(values: Floats | None) -> bool:
         return values is not None and values.shape[1] > 1
@@ -74,6 +107,6 @@ def _best_members(costs: MemberCosts) -> tuple[Ints, Ints] | None:
     first, second = costs.hop1, costs.hop2
     if any(map(differs, (first.limit, first.direct, second.limit))):
         return None
-    if differs(first.gain) and differs(second.gain):
-        return None
-    return first.gain.argmax(axis=1), second.gain.argmax(axis=1)
+    if differs(second.gain):
+        return None if differs(first.gain) else 2
+    return 1
