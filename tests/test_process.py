@@ -38,7 +38,7 @@ def test_the_released_switches_for_compiling_are_accepted_silently():
 @posix_only
 @pytest.mark.parametrize("trials", [None, 40])
 def test_ctrl_c_ends_a_long_solve_and_its_threads(trials):
-    """Left alone, this solve would outlast the wait below many times over."""
+    """Left alone, one solve would outlast the wait below many times over."""
     code = f"""
 import signal, threading, pairload as pl
 signal.signal(signal.SIGINT, signal.default_int_handler)
@@ -48,7 +48,8 @@ hops = (pl.rayleigh_gains(65536, trials={trials}, seed=seed) for seed in (1, 2))
 link = pl.AmplifyForward(*hops, relay_cap=9)
 threading.Timer(0.5, print, ["solving"], dict(flush=True)).start()
 try:
-    pl.max_rate(link, modes, 1e4)
+    while True:  # so that even the fastest machine is still solving
+        pl.max_rate(link, modes, 1e4)
 except KeyboardInterrupt:
     for thread in set(threading.enumerate()) - {{threading.current_thread()}}:
         thread.join()

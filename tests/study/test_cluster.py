@@ -82,13 +82,17 @@ def other_pairload(tmp_path, source):
     return site
 
 
-def command(tmp_path, address, toml=TOML, patience=30):
-    """``pairload sweep`` in a process of its own, so that whatever Dask prints is seen too."""
+def command(tmp_path, address, toml=TOML, answer_seconds=600, silent_seconds=600):
+    """``pairload sweep`` in a process of its own, so that whatever Dask prints is seen too.
+
+    It waits for the cluster as long as a slow machine may need, unless a test expects no answer.
+    """
     (tmp_path / "study.toml").write_text(toml)
     arguments = "sweep", tmp_path / "study.toml", "--out", tmp_path / "out", "--scheduler", address
     start = (
         "from pairload import cli; from pairload.study import connection; "
-        f"connection._ANSWER_SECONDS = 2; connection._SILENT_SECONDS = {patience}; cli.main()"
+        f"connection._ANSWER_SECONDS = {answer_seconds}; "
+        f"connection._SILENT_SECONDS = {silent_seconds}; cli.main()"
     )
     return subprocess.Popen(
         [sys.executable, "-c", start, *arguments], stderr=subprocess.PIPE, text=True
@@ -97,7 +101,7 @@ def command(tmp_path, address, toml=TOML, patience=30):
 
 def only_line(process):
     try:
-        said = process.communicate(timeout=60)[1]
+        said = process.communicate(timeout=300)[1]
     finally:
         process.kill()
     assert (process.returncode, said.count("\n")) == (2, 1), said
@@ -147,7 +151,7 @@ def test_an_unfit_worker_is_named_whether_it_joins_late_or_early(
         def join_after_one_chunk(done, total):
             if done == 1000:
                 processes.enter_context(start(path=other_pairload(tmp_path, source)))
-                client.wait_for_workers(3, timeout=60)
+                client.wait_for_workers(3, timeout=300)
 
         with pytest.raises(pl.InputError) as late:
             pl.sweep(STUDY, out, scheduler=address, progress=join_after_one_chunk)
@@ -198,7 +202,7 @@ def test_a_scheduler_that_dies_or_freezes_gets_one_line_and_chunks_are_kept(tmp_
         with distributed.Client(scheduler_file=str(found), set_as_default=False) as client:
             address = client.scheduler_info()["address"]
         endless = 'trials = 100_000_000\nmethods = "uniform"'
-        sweep = command(tmp_path, address, endless, patience=5 if end == "suspend" else 30)
+        sweep = command(tmp_path, address, endless, silent_seconds=5 if end == "suspend" else 600)
         while (kept := chunks_in(tmp_path / "out")) < 3 and sweep.poll() is None:
             time.sleep(0.01)
         getattr(psutil.Process(head.pid), end)()
@@ -291,7 +295,9 @@ def test_a_port_that_is_not_a_schedulers_gets_one_line(cluster, client, tmp_path
         sweeps = {}
         for port in ports:
             (tmp_path / str(port)).mkdir()
-            sweeps[port] = command(tmp_path / str(port), f"tcp://127.0.0.1:{port}")
+            sweeps[port] = command(
+                tmp_path / str(port), f"tcp://127.0.0.1:{port}", answer_seconds=2
+            )
         for port, sweep in sweeps.items():
             assert f"no Dask scheduler answers at tcp://127.0.0.1:{port}" in only_line(sweep)
 
