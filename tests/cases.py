@@ -1,5 +1,7 @@
 """Random cases of every kind, and the checks that every answer must pass."""
 
+from types import SimpleNamespace
+
 import numpy as np
 
 import pairload as pl
@@ -101,6 +103,13 @@ def spy(monkeypatch, module, name):
 
     monkeypatch.setattr(module, name, noted)
     return calls
+
+
+def spy_on_highs(monkeypatch, module):
+    """A list that gains each run of HiGHS that one module asks for, and no other module's."""
+    own_highs = SimpleNamespace(**vars(module.highs))
+    monkeypatch.setattr(module, "highs", own_highs)
+    return spy(monkeypatch, own_highs, "minimise")
 
 
 def checked(link, modes, answer):

@@ -7,8 +7,9 @@ import pytest
 
 import pairload as pl
 from pairload.model.links.kinds import path_costs
-from pairload.programmes import dual
-from tests.cases import LINKS, RELAYS, WIFI, random_case, stacked
+from pairload.programmes import dual, plain
+from pairload.proof import residues
+from tests.cases import LINKS, RELAYS, WIFI, random_case, spy_on_highs, stacked
 
 MODES = pl.Modes.shannon(6)
 HOPS = pl.rayleigh_gains(8, snr_db=20, trials=2, seed=2)
@@ -133,6 +134,18 @@ def test_the_shortcut_for_wide_links_finds_what_trying_every_path_does(link, dir
 
 @pytest.mark.parametrize("link", LINKS, ids=" ".join)
 def test_a_search_proves_true_bounds_and_finds_every_forged_one(link):
+    check_true_and_forged_bounds(link)
+
+
+@pytest.mark.parametrize("link", [("af", "relay", "unmasked"), ("df", "total", "uneven")])
+def test_so_does_highs_alone(link, monkeypatch):
+    monkeypatch.setattr(residues, "_MOST_RESIDUES", 0)
+    runs = spy_on_highs(monkeypatch, plain)
+    check_true_and_forged_bounds(link)
+    assert runs
+
+
+def check_true_and_forged_bounds(link):
     """Each forgery is a valid allocation that falls short, with true potentials."""
     rng = np.random.default_rng(LINKS.index(link))
     case = random_case(rng, link, "tenths", WIFI, (9, 8))

@@ -7,9 +7,8 @@ from hypothesis import strategies as st
 
 import pairload as pl
 from pairload import _core
-from pairload.programmes import highs
 from pairload.solver import optimum
-from pairload.solver.closing import last_resort
+from pairload.solver.closing import last_resort, programme
 from tests import oracles
 from tests.cases import (
     CHANNELS,
@@ -21,6 +20,7 @@ from tests.cases import (
     random_case,
     random_modes,
     spy,
+    spy_on_highs,
 )
 
 every_link = pytest.mark.parametrize("link", LINKS, ids=" ".join)
@@ -52,7 +52,8 @@ def test_each_later_step_of_gap_closing_is_exact_on_its_own(link, step, monkeypa
     if step == "integer programme":
         monkeypatch.setattr(last_resort, "_EFFORT_BEFORE", dict.fromkeys(_core.Engine, 0))
         monkeypatch.setattr(last_resort, "_EFFORT_AFTER", 0)
-    gaps, runs = spy(monkeypatch, last_resort, "close"), spy(monkeypatch, highs, "minimise")
+    gaps = spy(monkeypatch, last_resort, "close")
+    runs = spy_on_highs(monkeypatch, programme)
     rng = np.random.default_rng(LINKS.index(link))
     for channel, table in [("fading", "holes"), ("quantised", "measured")] * 2:
         check_small(random_case(rng, link, channel, random_modes(rng, table), (4, 3)), rng)

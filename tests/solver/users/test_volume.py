@@ -7,7 +7,8 @@ import numpy as np
 import pytest
 
 import pairload as pl
-from tests.cases import WIFI, random_modes
+from pairload.programmes import highs
+from tests.cases import WIFI, random_modes, spy
 from tests.cells import known_link, random_cell
 from tests.volume_of_members import KINDS, check_cell, proven
 
@@ -64,14 +65,19 @@ def test_wider_links_match_the_plain_integer_programme(seed, rounding):
 def test_highs_alone_settles_what_branching_leaves(link, monkeypatch):
     monkeypatch.setattr("pairload.programmes.users.branching.Tree.explore", lambda tree: None)
     monkeypatch.setattr("pairload.programmes.users.search._MOST_ROUNDS", 0)
+    runs = spy(monkeypatch, highs, "minimise")
     rng = np.random.default_rng(5)
     cell = random_cell(rng, link, "fading", WIFI, (4, 4), 2)
     weights = np.array([np.pi, np.e])  # whose steps are so fine that they take several digits
     users, carried = pl.Multiuser(cell.link(), weights=weights), cell.points[0]
+    solver_runs = 0
     for at in rng.choice(len(carried), 4):
+        runs.clear()  # of verify's
         bits, budget = carried[at], cell.points[1][at] * 1.3
         least = pl.min_power(users, WIFI, bits)
-        assert proven(users, WIFI, least) == pytest.approx(cell.least_power(bits), rel=1e-9)
         best = pl.max_rate(users, WIFI, budget, at_least=bits // 2, tolerance=0)
+        solver_runs += len(runs)
+        assert proven(users, WIFI, least) == pytest.approx(cell.least_power(bits), rel=1e-9)
         expected = cell.best(carried @ weights, budget, bits // 2)
         assert proven(users, WIFI, best) == pytest.approx(expected, rel=1e-12)
+    assert solver_runs
