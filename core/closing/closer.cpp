@@ -92,15 +92,15 @@ void Closer::exchange() {
 }
 
 // Under a limit it asks for the most bits that are left, until that settles nothing.
-void Closer::branch(Watch& watch) {
+void Closer::branch(int settles, Watch& watch) {
   const bool has_limit = !goal_.has_target();
   bool is_settled = true;
   while (is_settled && !is_closed(0.0)) {
     const Question question{.target = has_limit ? progress_.most_bits : goal_.target,
                             .ceiling = ceiling(),
                             .any_will_do = has_limit};
-    is_settled = take(branch_on_parity(engine_, gap_, question, watch), question) && has_limit &&
-                 progress_.most_bits < question.target;
+    is_settled = take(branch_on_parity(engine_, gap_, question, settles, watch), question) &&
+                 has_limit && progress_.most_bits < question.target;
   }
 }
 
@@ -172,20 +172,21 @@ void Closer::narrow(int effort, double tolerance, Watch& watch) {
   }
 }
 
-double Closer::take_quick_steps(int effort, double seconds, double tolerance, Watch& watch) {
+double Closer::take_quick_steps(const Effort& effort, double seconds, double tolerance,
+                                Watch& watch) {
   if (seconds <= 0) {
     narrow(0, tolerance, watch);
     return 0.0;
   }
   const double start = Watch::now();
-  if (effort > 0) {
-    watch.within(seconds, [&] { narrow(effort, tolerance, watch); });
+  if (effort.pairings > 0) {
+    watch.within(seconds, [&] { narrow(effort.pairings, tolerance, watch); });
   }
   if (!is_closed(tolerance)) {
     exchange();
   }
-  if (effort > 0 && !is_closed(tolerance)) {
-    watch.within(seconds - (Watch::now() - start), [&] { branch(watch); });
+  if (effort.settles > 0 && !is_closed(tolerance)) {
+    watch.within(seconds - (Watch::now() - start), [&] { branch(effort.settles, watch); });
   }
   return Watch::now() - start;
 }

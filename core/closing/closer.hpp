@@ -17,6 +17,12 @@ struct Progress {
   [[nodiscard]] bool is_within(double tolerance, const Goal& goal) const;
 };
 
+// How much the quick steps may do. With none of either, that step is left out.
+struct Effort {
+  int pairings;  // of listed loads, for each number of bits that is asked about
+  int settles;   // for each branch on parity
+};
+
 class Closer {
  public:
   // The engine must be settled at the gap's price, and both must outlive the closer. It starts from
@@ -44,7 +50,7 @@ class Closer {
 
   // Narrow with a small effort, exchange, and branch on parity; or only take ties, if there is no
   // time. Returns the seconds that this took.
-  double take_quick_steps(int effort, double seconds, double tolerance, Watch& watch);
+  double take_quick_steps(const Effort& effort, double seconds, double tolerance, Watch& watch);
 
   // Pair a load, and keep the point if it is the best so far.
   void offer(const Load& load, double slack, Watch& watch);
@@ -56,7 +62,7 @@ class Closer {
   [[nodiscard]] Bits dual_most_bits() const;
   void keep_if_better(Point point);
   void exchange();
-  void branch(Watch& watch);
+  void branch(int settles, Watch& watch);
   bool take(Finding finding, const Question& question);
   bool ask(const Question& question, int effort, Watch& watch);
   void ask_for_ties(Bits target, double ceiling, Watch& watch);

@@ -15,9 +15,6 @@ namespace {
 constexpr double kFirstWidth = 8.0;
 constexpr double kWidthGrowth = 3.0;
 
-// For one branch. Most need a dozen, and those that need more are seldom settled.
-constexpr int kMostSettles = 40;
-
 int odd_paths(const Problem& problem, const Point& point) {
   int count = 0;
   for (const Path& path : point.paths) {
@@ -48,11 +45,13 @@ struct Plane {
 
 class Branching {
  public:
-  Branching(const Engine& engine, const Gap& gap, const Question& question, Watch& watch)
+  Branching(const Engine& engine, const Gap& gap, const Question& question, int most_settles,
+            Watch& watch)
       : problem_(engine.problem()),
         settled_(engine),
         gap_(gap),
         question_(question),
+        most_settles_(most_settles),
         watch_(watch) {
     for (const Point* neighbour : {&gap.lower, &gap.upper}) {
       seen_.push_back({.totals = *neighbour, .odd_paths = odd_paths(problem_, *neighbour)});
@@ -137,7 +136,7 @@ class Branching {
     const double unit = kFirstWidth / problem_.width();
     Vector2 width{unit * gap_.price, std::min(unit * gap_.prices.step, question_.ceiling - hull)};
     bool has_risen = false;
-    for (int turn = 0; turn < kMostSettles && !is_answered(); ++turn) {
+    for (int turn = 0; turn < most_settles_ && !is_answered(); ++turn) {
       if (best.bound - gap_.noise(best.bound) > question_.ceiling) {
         break;
       }
@@ -191,6 +190,7 @@ class Branching {
   const Engine& settled_;
   const Gap& gap_;
   Question question_;  // whose ceiling falls with each point found
+  int most_settles_;
   Watch& watch_;
   std::vector<Seen> seen_;  // the two neighbours first
   std::optional<Point> best_;
@@ -199,8 +199,8 @@ class Branching {
 }  // namespace
 
 Finding branch_on_parity(const Engine& engine, const Gap& gap, const Question& question,
-                         Watch& watch) {
-  return Branching(engine, gap, question, watch).run();
+                         int most_settles, Watch& watch) {
+  return Branching(engine, gap, question, most_settles, watch).run();
 }
 
 }  // namespace pairload

@@ -16,8 +16,9 @@
 
 namespace pairload {
 
-// The engine must be settled at the gap's price, and stays so.
+// Each branch takes up to `most_settles`. The engine must be settled at the gap's price, and stays
+// so.
 Finding branch_on_parity(const Engine& engine, const Gap& gap, const Question& question,
-                         Watch& watch);
+                         int most_settles, Watch& watch);
 
 }  // namespace pairload

@@ -38,7 +38,7 @@ struct OpenGap {
 
 std::unique_ptr<OpenGap> solve(const Batch& batch, const Input<double, 1>& limits,
                                const Input<Bits, 1>& targets, const Output<double, 1>& accounts,
-                               const Input<std::int64_t, 1>& account_of, int effort,
+                               const Input<std::int64_t, 1>& account_of, const Effort& effort,
                                double tolerance, const Answers& answers, int first,
                                nb::handle on_tick) {
   answers.check(batch);
@@ -92,7 +92,7 @@ void fill_least_powers(const Batch& batch, const Input<std::int64_t, 2>& pairing
   }
 }
 
-auto climb_staircase(const Batch& batch, const Batch* real, int effort, double seconds,
+auto climb_staircase(const Batch& batch, const Batch* real, const Effort& effort, double seconds,
                      double tolerance, nb::handle on_tick) {
   const Hops hops = batch.hops(0);
   const auto real_hops = real != nullptr ? std::optional(real->hops(0)) : std::nullopt;
@@ -294,6 +294,8 @@ NB_MODULE(_core, module) {
   bind_arrays(module);
   bind_gap(module);
   module.attr("NO_TARGET") = kNoTarget;
+  nb::class_<Effort>(module, "Effort")
+      .def(nb::init<int, int>(), nb::arg("pairings"), nb::arg("settles"));
   module.def("solve", &solve);
   module.def("fill_least_powers", &fill_least_powers);
   nb::enum_<Staircase::Ending>(module, "Ending")

@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <vector>
 
+#include "closing/closer.hpp"
 #include "solving/layout.hpp"
 
 namespace pairload {
@@ -19,7 +20,7 @@ struct Staircase {
 
 // How hard to try on each gap. It gets only the quick steps, so that every gap has its turn.
 struct QuickClosing {
-  int effort;
+  Effort effort;
   double seconds;  // for all gaps together
   double tolerance;
 };

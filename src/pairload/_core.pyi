@@ -90,13 +90,18 @@ class Answers:
         /,
     ) -> None: ...
 
+class Effort:
+    """Of the quick steps: pairings of listed loads, and settles for each branch on parity."""
+
+    def __init__(self, pairings: int, settles: int) -> None: ...
+
 def solve(
     batch: Batch,
     limits: Floats,
     targets: Ints,
     accounts: Floats,
     account_of: Ints,
-    effort: int,
+    effort: Effort,
     tolerance: float,
     answers: Answers,
     first: int,
@@ -105,7 +110,7 @@ def solve(
 ) -> OpenGap | None:
     """Answer the problems from ``first`` on, until the last, or one whose gap stays open.
 
-    A gap gets ``effort`` pairings, for which it pays from its account of seconds. With both a
+    A gap gets the quick steps, for which it pays from its account of seconds. With both a
     limit and a target, it is closed only as far as it takes to tell whether the target fits.
     """
 
@@ -199,7 +204,7 @@ class Ending(Enum):
 def climb(
     batch: Batch,
     real: Batch | None,
-    effort: int,
+    effort: Effort,
     seconds: float,
     tolerance: float,
     on_tick: _Tick,

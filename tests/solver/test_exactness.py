@@ -48,7 +48,7 @@ def test_small_cases_match_exhaustive_search(link, rng, channel, table, decade):
 @pytest.mark.parametrize("link", [*LINKS[::2], ("df", "total", "uneven")], ids=" ".join)
 def test_each_later_step_of_gap_closing_is_exact_on_its_own(link, step, monkeypatch, capfd):
     """The quick steps get no effort, so they take only ties."""
-    monkeypatch.setattr(optimum, "QUICK_EFFORT", 0)
+    monkeypatch.setattr(optimum, "QUICK_EFFORT", _core.Effort(pairings=0, settles=0))
     if step == "integer programme":
         monkeypatch.setattr(last_resort, "_EFFORT_BEFORE", dict.fromkeys(_core.Engine, 0))
         monkeypatch.setattr(last_resort, "_EFFORT_AFTER", 0)
@@ -171,7 +171,7 @@ def test_gaps_close_at_ten_thousand_subcarriers():
 @pytest.mark.parametrize("relay", [pl.AmplifyForward, pl.DecodeForward])
 def test_exchanges_alone_cross_a_wide_gap_under_a_mask(relay, monkeypatch):
     """On flat hops the neighbours lie far apart, and the mask rules out most blends of modes."""
-    monkeypatch.setattr(optimum, "QUICK_EFFORT", 0)
+    monkeypatch.setattr(optimum, "QUICK_EFFORT", _core.Effort(pairings=0, settles=0))
     monkeypatch.setattr(last_resort, "close", lambda *given: None)
     rng, modes = np.random.default_rng(1), pl.Modes([3, 5, 6, 8], [1.0, 9.0, 13.0, 20.0])
     direct, cap = rng.choice([0.0, 2.0, 9.0], 200), rng.choice([0.0, 0.11, 0.43, 1.7], 200)

@@ -13,9 +13,9 @@ from pairload.model.results.solution import Solution
 from pairload.solver import layout, powers
 from pairload.solver.deadline import StoppingCriteria
 
-#: Pairings that a gap may take before the batch returns to Python. More would be wasted on the gaps
-#: that need the last resort, and fewer would return more often.
-QUICK_EFFORT = 24
+#: What a gap may take before the batch returns to Python. More would be wasted on the gaps that
+#: need the last resort, and less would return more often. Most branches need a dozen settles.
+QUICK_EFFORT = _core.Effort(pairings=24, settles=40)
 
 _BOUNDLESS = 1e250  # more power than any link within the limits can use
 
