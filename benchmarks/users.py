@@ -3,7 +3,7 @@
 import sys
 import warnings
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from statistics import median
 
@@ -28,7 +28,7 @@ class Cell:
     """The users' four-tap Rayleigh channels lie from 15 to 30 dB, and any first hop's at 30 dB."""
 
     link: pl.Link
-    weights: Ints
+    weights: Ints | Floats
     bits: Ints  # [user]: 2 to 6 for each subcarrier of an even part of the band
     budget: float
 
@@ -70,15 +70,20 @@ WITH_RATES = list(QUESTIONS)[1:]
 
 
 def users_speed(count: int) -> Iterator[Row]:
-    times = []
-    for seed in range(3 * count):
-        cell = Cell.draw(16, 1024, seed)
-        ours = timed(lambda cell=cell: _from_gains(cell), 0.05)[0]
-        alone = sum(timed(partial(_one_user, gain), 0.005)[0] for gain in cell.link.gain) / 16
-        times.append((ours, ours / alone))
-    seconds, ratios = zip(*times, strict=True)
-    work = "Weighted sum, 16 users, 1,024"
-    yield Row(work, "over one user's solve", list(ratios), at_most=16, seconds=median(seconds))
+    for kind in ("whole", "two-decimal"):
+        times = []
+        for seed in range(5 * count):
+            cell = Cell.draw(16, 1024, seed)
+            if kind != "whole":
+                cell = replace(
+                    cell, weights=np.random.default_rng(seed).uniform(0.2, 2, 16).round(2)
+                )
+            ours = timed(partial(_from_gains, cell), 0.05)[0]
+            alone = sum(timed(partial(_one_user, gain), 0.002)[0] for gain in cell.link.gain) / 16
+            times.append((ours, ours / alone))
+        seconds, ratios = zip(*times, strict=True)
+        work = f"Weighted sum, {kind} weights, 16 users, 1,024"
+        yield Row(work, "over one user's solve", list(ratios), at_most=16, seconds=median(seconds))
 
     times = []
     for seed in range(3 * count):
