@@ -26,9 +26,10 @@ class _Finalists(NamedTuple):
 
     def member_of(self, solution: Solution) -> Ints:
         """``[problem, m]``: whose each path is."""
-        problem, m = np.indices(solution.mode.shape, sparse=True)
-        subcarrier = m if self.hop == 1 else solution.pairing
-        return self.member[problem, self.costs.member[solution.mode], subcarrier]
+        problems, width = solution.mode.shape
+        problem = np.arange(problems)[:, None]
+        subcarrier = np.arange(width) if self.hop == 1 else solution.pairing
+        return np.asarray(self.member[problem, self.costs.member[solution.mode], subcarrier])
 
 
 def solve(
@@ -91,9 +92,9 @@ def _finalists(costs: MemberCosts, weights: Floats) -> _Finalists:
     strongest = np.zeros((costs.problems, len(distinct), gain.shape[2]))
     member = np.empty(strongest.shape, np.int64)
     member[:] = np.array([np.flatnonzero(weights == own)[0] for own in distinct])[:, None]
-    for own, place in zip(counted, np.searchsorted(distinct, weights[counted]), strict=True):
-        own_gain = gain[:, own % gain.shape[1]]
-        np.putmask(member[:, place], own_gain > strongest[:, place], own)
+    for user, place in zip(counted, np.searchsorted(distinct, weights[counted]), strict=True):
+        own_gain = gain[:, user % gain.shape[1]]
+        np.putmask(member[:, place], own_gain > strongest[:, place], user)
         np.maximum(strongest[:, place], own_gain, out=strongest[:, place])
     return _Finalists(costs.with_gains(hop, strongest), distinct, member, hop)
 
