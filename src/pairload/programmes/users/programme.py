@@ -92,16 +92,34 @@ def allocation(network: Network, arcs: Arcs, uses: Ints, counts: Ints) -> tuple[
 
 
 def likeliest_pairing(network: Network, paths: Arcs, used: Floats) -> Ints:
-    """A pairing from fractions of whole paths, of which the most used come first."""
-    left_in, left_out = (hop.size.copy() for hop in network.hops)
-    uses = np.zeros(len(used), np.int64)
-    for arc in np.argsort(-used)[: np.count_nonzero(used > 1e-6)]:
-        m, n = paths.incoming[arc], paths.outgoing[arc]
-        uses[arc] = min(max(round(used[arc]), 1), left_in[m], left_out[n])
-        left_in[m] -= uses[arc]
-        left_out[n] -= uses[arc]
+    """A pairing from fractions of whole paths."""
+    uses = _likeliest_uses(network, paths, used)
     incoming = _subcarriers(network.hops[0], paths.incoming.repeat(uses))
     return _pairing(network, incoming, paths.outgoing.repeat(uses))
+
+
+def likeliest_options(network: Network, arcs: Arcs, used: Floats, counts: Floats) -> Ints:
+    """``[m]``: options from fractions of the arcs of a known pairing. They may miss the demands."""
+    uses, kind_of = _likeliest_uses(network, arcs, used), network.kind_of[0]
+    whole = np.zeros(len(counts), np.int64)
+    for kind in np.unique(arcs.kind[uses > 0]):  # its options share its uses as they did before
+        options = np.flatnonzero(kind_of == kind)
+        so_far = np.cumsum(counts[options] + 1e-9)
+        so_far *= uses[arcs.kind == kind].sum() / so_far[-1]
+        whole[options] = np.diff(np.rint(so_far), prepend=0)
+    return allocation(network, arcs, uses, whole)[1]
+
+
+def _likeliest_uses(network: Network, arcs: Arcs, used: Floats) -> Ints:
+    """Whole numbers that the subcarriers allow, of which the most used arcs have first pick."""
+    left = [hop.size.copy() for hop in network.hops]
+    uses = np.zeros(len(used), np.int64)
+    for arc in np.argsort(-used)[: np.count_nonzero(used > 1e-6)]:
+        ends = [(own, end[arc]) for own, end in zip(left, arcs.ends, strict=False)]
+        uses[arc] = min(max(round(used[arc]), 1), *(own[end] for own, end in ends))
+        for own, end in ends:
+            own[end] -= uses[arc]
+    return uses
 
 
 def add_paths(

@@ -44,6 +44,7 @@ class DualBound(NamedTuple):
     surplus: float = np.inf  # the sum of all potentials, where that is known
     pool: Arcs | None = None  # the arcs that the linear programme found useful
     pairing: Ints | None = None  # the nearest to its optimum, where arcs are whole paths
+    option: Ints | None = None  # the same, where the pairing is known
 
     @classmethod
     def of_rows(cls, prices: Floats, outgoing: Floats) -> "DualBound":

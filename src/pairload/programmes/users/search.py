@@ -26,11 +26,12 @@ _GROWTH = 4
 
 
 class _Relaxed(NamedTuple):
-    """The best prices of the linear programme, its cheapest arcs, and the nearest pairing."""
+    """The best prices of the linear programme, its cheapest arcs, and what is nearest to it."""
 
     priced: Priced
     pool: Arcs | None
-    pairing: Ints | None
+    pairing: Ints | None = None  # where arcs are whole paths
+    option: Ints | None = None  # where the pairing is known
 
 
 def search(progress: Progress, start: DualBound) -> Finding:
@@ -39,14 +40,15 @@ def search(progress: Progress, start: DualBound) -> Finding:
     cuts, prices = start.cuts.merged(start.prices, Cuts.of(progress.demands))
     outgoing = network.outgoing_by_class(start.outgoing)
     priced = _priced(progress, cuts.rows(progress.demands), prices, outgoing)
-    priced, pool, pairing = _price_the_cuts(progress, priced, start.pool)
+    priced, pool, pairing, option = _price_the_cuts(progress, priced, start.pool)
     if network.lists_paths and not progress.is_settled and progress.seconds_left() > 0:
         listed, complete_to = _within_slack(progress, priced)
         first = _united(listed.select(slice(_first_size(progress))), pool)
         Tree(progress, priced, listed, complete_to, first).explore()
     obstacle = None if progress.is_settled else _ask_highs(progress, priced)
     outgoing = priced.potentials.hops[-1][network.hops[-1].class_of]
-    bound = DualBound(cuts, priced.prices, outgoing, priced.potentials.surplus, pool, pairing)
+    surplus = priced.potentials.surplus
+    bound = DualBound(cuts, priced.prices, outgoing, surplus, pool, pairing, option)
     return Finding(progress.choice, progress.least_power, obstacle, bound)
 
 
@@ -58,7 +60,7 @@ def _price_the_cuts(progress: Progress, priced: Priced, useful: Arcs | None) -> 
         return (progress.is_settled and not wants_more) or progress.seconds_left() <= 0
 
     if is_enough():
-        return _Relaxed(priced, useful, None)
+        return _Relaxed(priced, useful)
     rare = listing.of_every_kind(progress.network, priced.potentials, _ARCS_PER_KIND)
     pool = _united(_united(_favourites(progress, priced), rare), useful)
     unit = max(progress.slack(priced), 1e-4 * (priced.potentials.surplus + abs(priced.dual_bound)))
@@ -78,10 +80,14 @@ def _price_the_cuts(progress: Progress, priced: Priced, useful: Arcs | None) -> 
             break
     cheapest_first = np.argsort(priced.potentials.cost(relaxation.pool))
     useful = relaxation.pool.select(cheapest_first[: _first_size(progress, _GROWTH)])
-    if found is None or not progress.network.lists_paths:
-        return _Relaxed(priced, useful, None)
-    pairing = programme.likeliest_pairing(progress.network, relaxation.pool, found.used)
-    return _Relaxed(priced, useful, pairing)
+    network = progress.network
+    if found is not None and network.lists_paths:
+        pairing = programme.likeliest_pairing(network, relaxation.pool, found.used)
+        return _Relaxed(priced, useful, pairing=pairing)
+    if found is not None and network.pairing is not None and progress.choice is None:
+        option = programme.likeliest_options(network, relaxation.pool, found.used, found.counts)
+        return _Relaxed(priced, useful, option=option)
+    return _Relaxed(priced, useful)
 
 
 def _united(arcs: Arcs, others: Arcs | None) -> Arcs:

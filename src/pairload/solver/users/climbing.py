@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pairload.model.arrays import Ints
 from pairload.model.questions.demands import Choice, Ladder
 from pairload.model.results.obstacles import Obstacle
 from pairload.programmes.users.progress import DualBound, Finding, Goal
@@ -73,7 +74,10 @@ class _Climb:
 
     def approach(self, aim: float | None = None) -> None:
         """Do what takes no search, from a guess at the level."""
-        self._descend_by_rounding(self._bound_by_prices(aim or (self._low + self.high) / 2))
+        level = self._bound_by_prices(aim or (self._low + self.high) / 2)
+        # With whole modes, the searches gain the last part sooner than rounding does.
+        are_whole = self._pricing.costs.mode_steps.are_whole
+        self._descend_by_rounding(level, _NEAR_FOR_SEARCH if are_whole else _NEAR)
 
     def try_the_bound(self, tolerance: float) -> None:
         """A first search, whose prices on the cuts usually lower the bound by many rungs."""
@@ -123,17 +127,21 @@ class _Climb:
                 aim = (fits + self.high) / 2
         return self.high
 
-    def _descend_by_rounding(self, level: float) -> None:
-        """Round at a level, lower until that fits, and then halve what was skipped."""
+    def _descend_by_rounding(self, level: float, near: float, option: Ints | None = None) -> None:
+        """Round at a level, lower until that fits, and halve what was skipped until it is ``near``.
+
+        It starts from the prices' own options, or from those of a linear programme.
+        """
         ladder, too_high = self._ladder, level
-        # With whole modes, the searches gain the last part sooner than rounding does.
-        near = _NEAR_FOR_SEARCH if self._pricing.costs.mode_steps.are_whole else _NEAR
         for attempt in range(_MOST_ROUNDINGS):
             if level <= self._low or self._pricing.clock.for_allocation() <= 0:
                 return
-            evidence = self._prices_near(level, _NEAR)
+            evidence = self._prices_near(level, _NEAR if option is None else _NEAR_FOR_SEARCH)
             level = min(level, self.high)
-            choice = self._pricing.rounded(ladder.at(level))
+            if option is None:
+                choice = self._pricing.rounded(ladder.at(level))
+            else:
+                choice = self._pricing.repaired(ladder.at(level), evidence.prices, option)
             if choice is None or choice.power > self._budget:
                 too_high, level = level, self._lowered(level, choice, evidence, attempt)
                 continue
@@ -188,6 +196,8 @@ class _Climb:
         if found.dual is not None:
             self.dual = found.dual
             self._lower_the_bound(found.dual, evidence)
+            if found.dual.option is not None and found.choice is None and self.is_open(_NEAR):
+                self._descend_by_rounding(min(level, self.high), _NEAR / 4, found.dual.option)
         return found
 
     def _prices_near(self, level: float, near: float) -> Evidence:

@@ -9,17 +9,16 @@ from functools import cached_property
 
 import numpy as np
 
-from pairload.model.arrays import Ints
+from pairload.model.arrays import Floats, Ints
 from pairload.model.costs.members import MemberCosts
 from pairload.model.questions.demands import Choice, Demands
 from pairload.programmes.dual import sorted_pairing
 from pairload.programmes.users import tables
 from pairload.programmes.users.network import Network, paired_network, whole_network
-from pairload.solver.users import smoothing
+from pairload.solver.users import rounding, smoothing
 from pairload.solver.users.clock import Clock, SecondsLeft
 from pairload.solver.users.cutting import CuttingPlanes
 from pairload.solver.users.evidence import Evidence
-from pairload.solver.users.rounding import rounded
 
 #: The share of the bound to which prices are found. A search then finds them exactly.
 _PRECISION = 1e-4
@@ -57,11 +56,16 @@ class Pricing:
         """An allocation near the latest prices' own, if one is at hand. Its sum may be short."""
         if self._relaxation is None:
             self._relaxation = self._relax(demands, tables.dearest_of(self._power))
+        option = rounding.diffused(self._relaxation, len(self._power))
+        return self.repaired(demands, self._relaxation.prices, option)
+
+    def repaired(self, demands: Demands, prices: Floats, option: Ints) -> Choice | None:
+        """The same near these options of the pairing."""
         is_fractional = not self.costs.mode_steps.are_whole
-        option = rounded(
-            self._power, demands, self._relaxation, is_fractional, self.clock.for_allocation
+        found = rounding.repaired(
+            self._power, demands, option, prices, is_fractional, self.clock.for_allocation
         )
-        return None if option is None else Choice.of(self.costs, self._pairing, option)
+        return None if found is None else Choice.of(self.costs, self._pairing, found)
 
     def silence(self) -> Choice:
         """The allocation that carries nothing."""

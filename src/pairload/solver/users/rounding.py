@@ -10,10 +10,11 @@ from pairload.solver.users.reloading import reloaded
 from pairload.solver.users.smoothing import Relaxation
 
 
-def rounded(
+def repaired(
     power: Floats,
     demands: Demands,
-    relaxation: Relaxation,
+    option: Ints,
+    prices: Floats,
     is_fractional: bool,
     seconds_left: Callable[[], float],
 ) -> Ints | None:
@@ -21,21 +22,21 @@ def rounded(
 
     It is ``None`` if these few steps leave a user short. Only what follows those rows is timed.
     """
-    loading = _Loading(power, demands, _diffused(relaxation, len(power)), seconds_left)
-    if not loading.make_room(relaxation.prices):
+    loading = _Loading(power, demands, option, seconds_left)
+    if not loading.make_room(prices):
         return None
     users = len(demands.need) - 1
     for user in np.flatnonzero(demands.need[:users] > 0).tolist():
         if not loading.fill(user):
             return None
-        if is_fractional and relaxation.prices[user] > 0 and seconds_left() > 0:
-            loading.reload(user, relaxation.prices)
+        if is_fractional and prices[user] > 0 and seconds_left() > 0:
+            loading.reload(user, prices)
     loading.fill(users)
-    loading.trim()
+    loading.trim(prices)
     return loading.option
 
 
-def _diffused(relaxation: Relaxation, options: int) -> Ints:
+def diffused(relaxation: Relaxation, options: int) -> Ints:
     """Round path by path, and carry what each option is owed, so that ties are shared out."""
     (option, path, _, starts), share = relaxation.contenders, relaxation.share
     most = np.maximum.reduceat(share, starts)
@@ -132,9 +133,9 @@ class _Loading:
         for m, option in zip(paths.tolist(), options[mode].tolist(), strict=True):
             self._change(m, option)
 
-    def trim(self) -> None:
-        """Lower modes, the largest saving first, for as long as the demands stay met."""
-        total = self._demands.worth[-1]
+    def trim(self, prices: Floats) -> None:
+        """Lower modes for as long as the demands stay met, the least profitable first."""
+        total, earned = self._demands.worth[-1], self._demands.earned(prices)
         while self._seconds_left() > 0:
             lower = np.where((self.option - 1) % self._modes > 0, self.option - 1, 0)
             lower[self.option == 0] = 0
@@ -142,9 +143,10 @@ class _Loading:
             is_spare = lost <= self._excess[self._user[self.option]]
             is_spare &= total[self.option] - total[lower] <= self._excess[-1]
             saving = self._power[self.option, self._m] - self._power[lower, self._m]
-            saving = np.where(is_spare, saving, 0.0)
-            m = int(saving.argmax())
-            if saving[m] <= 0:
+            profit = earned[self.option] - earned[lower] - saving
+            profit = np.where(is_spare & (saving > 0), profit, np.inf)
+            m = int(profit.argmin())
+            if profit[m] == np.inf:
                 return
             self._change(m, lower[m])
 
