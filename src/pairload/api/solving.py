@@ -58,8 +58,8 @@ def max_rate(
         ``"optimal"``, or a baseline: ``"subgradient"``, ``"separate"``, ``"no-pairing"`` or
         ``"uniform"``. For several users or relays, the baseline is ``"round-robin"``.
     time_limit : float
-        Seconds that each problem may spend on closing a duality gap. Past it, the answer is
-        ``feasible`` and a warning says so.
+        Seconds that each problem may spend on improving and proving its answer. Past it, the
+        answer is ``feasible`` and a warning says so. The first price search is always finished.
     tolerance : float, optional
         The slow steps of gap closing stop once the answer is within this share of its bound. It is
         then ``feasible``, with no warning. By default 0 if bits and weights are whole, else 0.001.

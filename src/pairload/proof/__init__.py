@@ -1,1 +1,1 @@
-"""``verify`` and what it needs. It imports only the model, so it shares no code with the solver."""
+"""``verify`` and what it needs. It uses the NumPy physics and HiGHS, and never the core."""
