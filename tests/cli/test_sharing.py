@@ -123,3 +123,12 @@ def test_bad_input_gets_one_line(ask, words, message):
 
 def test_bits_out_of_reach_name_the_user(ask):
     assert "for user 1" in ask(f"solve {ONE_HOP} --bits 1,25,1", status=3).stderr
+
+
+def test_inspect_points_to_users_only_where_a_file_holds_several_channels(run, tmp_path):
+    several, one, matrix = tmp_path / "several.csv", tmp_path / "one.csv", tmp_path / "matrix.npy"
+    np.savetxt(several, GAINS.T, delimiter=",", header="u0_db,u1_db,u2_db", comments="")
+    np.savetxt(one, GAINS[0], header="snr_db", comments="")
+    np.save(matrix, GAINS)
+    shown = [run("inspect", path).stdout for path in (several, matrix, one)]
+    assert ["--share users" in text for text in shown] == [True, True, False]

@@ -9,7 +9,7 @@ import numpy as np
 from pairload.cli import options, reading, sections
 from pairload.cli.shell import tell
 from pairload.files import access
-from pairload.files.meaning import by_name
+from pairload.files.meaning import by_name, hop_choice
 from pairload.files.meaning.series import Role, Series
 from pairload.files.offers import values
 from pairload.files.offers.survey import Offer, Survey
@@ -81,12 +81,24 @@ def _notes(survey: Survey) -> dict[str, str]:
         notes["Level"] = "--mean-snr-db stands where values are not over noise; give your own"
     if likeliest.result.hops[0].series.ports == 4:
         notes["Ports"] = "if the four are a differential pair, give --hop1 SDD21"
-    if likeliest.arguments["single_hop"]:
+    if all(offer.arguments["single_hop"] for offer in survey.offers):
         notes["Relay"] = "for two hops, leave out --relay none, and give a second file or --hop2"
+    if _holds_several_channels(survey):
+        notes["Users"] = "for a channel for each user, add --share users and give --hop1 them all"
     for role, option in ((Role.NOISE, "--noise"), (Role.DIRECT, "--direct")):
         if one := next((one for one in survey.found if one.role == role), None):
             notes[option[2:].title()] = f"{option} {shlex.quote(one.title)} would use it as {role}"
     return notes
+
+
+def _holds_several_channels(survey: Survey) -> bool:
+    """Whether the likeliest reading is one hop, out of a matrix or of several that are alike."""
+    chosen, *others = (hop.series for hop in survey.offers[0].result.hops)
+    if others:
+        return False
+    gains = [one for one in survey.found if one.is_offered and one.role.may_be_hop]
+    has_matrix = any(one.values.ndim > 1 and not one.is_table for one in gains)
+    return has_matrix or any(hop_choice.are_alike(chosen, one) for one in gains)
 
 
 def _row(series: Series, hops: list[Series], is_setting: bool) -> dict[str, str]:
