@@ -32,13 +32,16 @@ def power_fields(costs: Costs, solution: Solution) -> Fields:
 
 def fields_of(costs: Costs, solution: Solution, powers: Powers | None = None) -> Fields:
     """All but the bound and the question. The powers are the least, unless they are given."""
-    pairing, steps, step = solution.pairing, costs.steps, float(costs.steps.size)
+    pairing = solution.pairing
+    steps = costs.steps
+    step = float(costs.steps.size)
     budgeted, source, relay = costs.transmit(pairing, solution.mode) if powers is None else powers
     duals = solution.price, solution.hop1_potential, solution.hop2_potential
     price, first, second = duals if step == 1 else (dual * step for dual in duals)
     if costs.padding:
         width = costs.real_widths[1]
-        pairing, second = _off_the_padding(pairing, width), second[:, :width]
+        pairing = _off_the_padding(pairing, width)
+        second = second[:, :width]
         relay = None if relay is None else relay[:, :width]
     return {
         "pairing": pairing,

@@ -39,7 +39,8 @@ def run_tasks(task: Callable[[int, Bools], None], count: int, threads: int) -> N
             task(index, interrupt_flag())
         return
 
-    queue, stop = iter(range(count)), new_flag()
+    queue = iter(range(count))
+    stop = new_flag()
     errors: dict[int, BaseException] = {}
 
     def work() -> None:

@@ -253,7 +253,8 @@ def _least_db(matches: Callable[[float], bool], may_be_negative: bool) -> float:
     else:
         if not matches(math.inf):
             return math.inf
-        too_little, enough = 0.0, _FIRST_STEP_DB
+        too_little = 0.0
+        enough = _FIRST_STEP_DB
         while not matches_at(enough):
             if enough > _WIDEST_DB:
                 return math.inf

@@ -66,12 +66,14 @@ def max_margin(
     >>> best.bits.tolist(), round(best.margin_db, 2)
     ([4, 2, 2, 0], 3.76)
     """
-    asked, given = checks.non_negative("bits", checks.real_array("bits", bits)), by_node(budget)
+    asked = checks.non_negative("bits", checks.real_array("bits", bits))
+    given = by_node(budget)
     checks.forbid("bits", asked, asked == 0, "be positive, since silence has any margin")
     costs, batch = path_costs(link, modes, bits=asked.shape, budget=given.shape[:-1])
     if not costs.has_gains:
         raise InputError("a margin raises thresholds, but a TableLink has none")
-    (asked, targets), budgets = flat_targets(costs, asked, batch), flattened(given, batch)
+    (asked, targets) = flat_targets(costs, asked, batch)
+    budgets = flattened(given, batch)
     run = Run.checked(costs, time_limit, tolerance, workers)
     loader = None if method == "optimal" else methods.loader(method, costs, modes)
     if budgets.shape[1] == 2:
@@ -137,10 +139,8 @@ def _loaded_by(
     loader: methods.Loader, costs: Costs, targets: Ints, budgets: Floats
 ) -> margin.Margins:
     gains = costs.hop1.gain * (costs.hop1.traits[2] > 0)
-    mode, pairing = (
-        loader(gains, costs.thresholds[0], targets, budgets[:, 0]),
-        sorted_pairing(costs),
-    )
+    mode = loader(gains, costs.thresholds[0], targets, budgets[:, 0])
+    pairing = sorted_pairing(costs)
     zero = np.zeros(costs.problems)
     achieved = powers.own_margin(costs, pairing, mode, budgets, zero, zero)[0]
     return margin.Margins(unproven(costs, pairing, mode), achieved, zero + np.inf, zero)

@@ -93,7 +93,8 @@ class _Painter:
     def end(self) -> None:
         with self.lock:
             self.activity = None
-            screen, self._screen = self._screen, None
+            screen = self._screen
+            self._screen = None
             if screen is not None:
                 screen.show("")
 

@@ -110,7 +110,9 @@ def warn_unproven(is_open: Bools, why: str, things: str = "answers") -> None:
 
 def _callers_level() -> int:
     """The ``stacklevel`` at which a warning from our caller points at the user's line."""
-    frame, level = inspect.currentframe(), 0
+    frame = inspect.currentframe()
+    level = 0
     while frame and frame.f_globals.get("__name__", "").startswith("pairload.api."):
-        frame, level = frame.f_back, level + 1
+        frame = frame.f_back
+        level = level + 1
     return level

@@ -216,7 +216,8 @@ def rate_answer(
     costs: Costs, batch: Shape, modes: Modes, given: Floats, method: str, run: Run
 ) -> Allocation:
     """:func:`max_rate` on costs that are built, for budgets with a last axis of nodes."""
-    budgets, has_two = flattened(given, batch), given.shape[-1] == 2
+    budgets = flattened(given, batch)
+    has_two = given.shape[-1] == 2
     rival = None if method == "optimal" else methods.baseline(method, has_two)
 
     def solve(some: Costs, part: slice, criteria: StoppingCriteria) -> Fields:
@@ -266,7 +267,8 @@ def flat_targets(costs: Costs, asked: Floats, batch: Shape) -> tuple[Any, Ints]:
     checks.forbid("bits", asked, np.isinf(asked), "be finite")
     if costs.steps.are_whole:
         asked = np.minimum(checks.whole_numbers("bits", asked), 2.0**62).astype(np.int64)
-    flat, top = np.full(batch, asked).ravel(), min(costs.widths) * costs.steps.bits[-1]
+    flat = np.full(batch, asked).ravel()
+    top = min(costs.widths) * costs.steps.bits[-1]
     return flat, costs.steps.at_least(np.minimum(flat, top + 1))
 
 

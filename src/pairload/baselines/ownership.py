@@ -26,14 +26,16 @@ def rhee_cioffi(costs: MemberCosts, questions: Questions, problem: int) -> Ints:
     """
     assert questions.budget is not None
     assert questions.shares is not None
-    gain, width = _gains(costs, problem), costs.widths[0]
+    gain = _gains(costs, problem)
+    width = costs.widths[0]
     power: Floats | float = min(questions.budget[problem] / width, _AMPLE_POWER)
     if costs.hop1.limit is not None:
         power = np.minimum(power, costs.hop1.limit[problem])
     rate = np.log1p(gain * power / _gaps(costs, problem)[0])
     wishes = [iter(order) for order in np.argsort(-gain, axis=1, kind="stable").tolist()]
 
-    shares, owner = questions.shares[problem], np.full(width, -1)
+    shares = questions.shares[problem]
+    owner = np.full(width, -1)
     queue = [(-1.0, user) for user in np.flatnonzero(shares).tolist()]
     for _ in range(width):
         progress, user = heapq.heappop(queue)
@@ -48,7 +50,8 @@ def babs_acg(costs: MemberCosts, questions: Questions, problem: int) -> Ints:
     gain = _gains(costs, problem)
     mean = np.maximum(gain.mean(axis=1), 1 / _AMPLE_POWER**2)
     short = _bandwidths(costs, problem, questions.bits[problem], mean)
-    craving, owner = gain / mean[:, None], np.full(gain.shape[1], -1)
+    craving = gain / mean[:, None]
+    owner = np.full(gain.shape[1], -1)
     for n in range(min(len(owner), short.sum())):
         owner[n] = np.where(short > 0, craving[:, n], -1.0).argmax()
         short[owner[n]] -= 1
@@ -65,11 +68,9 @@ def restricted(costs: MemberCosts, owner: Ints) -> MemberCosts:
 def _bandwidths(costs: MemberCosts, problem: int, need: Ints, mean: Floats) -> Ints:
     """``[user]``: the fewest subcarriers, and each spare one where it saves the most power."""
     steps = costs.mode_steps
-    count, bits, log_gaps = (
-        -(-need // steps.counts[-1]),
-        steps.in_bits(need),
-        np.log(_gaps(costs, problem)),
-    )
+    count = -(-need // steps.counts[-1])
+    bits = steps.in_bits(need)
+    log_gaps = np.log(_gaps(costs, problem))
 
     def power(count: Ints) -> Floats:
         even = bits / np.maximum(count, 1)

@@ -64,7 +64,8 @@ def compare(bits: Any, methods: tuple[str, ...], **given: Any) -> None:
         )
     if given["share"] is None and bits is not None:
         refuse_target_margin(given)
-    table, setup = read_modes(given), read_link(given)
+    table = read_modes(given)
+    setup = read_link(given)
     output = Output.checked(given, setup.files + table.files)
     asked, goal = _question(given, bits, setup)
     chosen = list(dict.fromkeys(("optimal", *methods))) if methods else None
@@ -127,7 +128,8 @@ def _why_no_subgradient(limit: str) -> str:
 
 
 def _record(row: Comparison, optimum: Comparison) -> dict[str, Any]:
-    own, best = row.allocation, optimum.allocation
+    own = row.allocation
+    best = optimum.allocation
     assert isinstance(best, Allocation)
     objective = style.objective_name(best)
     loss = {objective: own.objective} if isinstance(own, Allocation) else {}

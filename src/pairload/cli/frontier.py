@@ -29,7 +29,8 @@ def frontier(**given: Any) -> None:
     The files are as for solve.
     """
     refuse_two_budgets(given, "a frontier is the least of one power")
-    table, setup = read_modes(given), read_link(given)
+    table = read_modes(given)
+    setup = read_link(given)
     output = Output.checked(given, setup.files + table.files)
     effort = {name: given[name] for name in options.EFFORT}
     stairs = solving.frontier(setup.link, table.modes, **effort)

@@ -49,10 +49,12 @@ def read_modes(given: Mapping[str, Any]) -> ModesSetup:
         origin = _origin(name, ber, gap_db)
     else:
         whole = mode_tables.read_modes(typed, decimal=given["decimal"])
-        modes, origin = by_name.up_to(whole, given["max_bits"]), typed
+        modes = by_name.up_to(whole, given["max_bits"])
+        origin = typed
     words = f"{origin}; {_listed(modes)} bits"
     if (margin_db := given["margin_db"]) is not None:
-        modes, words = modes.with_margin(margin_db), f"{words}; target margin {margin_db:g} dB"
+        modes = modes.with_margin(margin_db)
+        words = f"{words}; target margin {margin_db:g} dB"
     return ModesSetup(modes, [] if is_named else [typed], {"Modes": words})
 
 

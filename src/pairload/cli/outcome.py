@@ -28,7 +28,8 @@ def facts(
         lines["Margin"] = f"{best.margin_db:.4f} dB{shortfall}"
     lines["Power used"] = _power(best)
     if direct is not None:
-        alone, loaded = _heard_directly(best, modes, direct), np.count_nonzero(best.bits)
+        alone = _heard_directly(best, modes, direct)
+        loaded = np.count_nonzero(best.bits)
         lines["Direct"] = f"{alone} of {loaded} loaded paths need no relay"
     if tolerance is None:
         has_fractions = best.user_weights is not None and (best.user_weights % 1).any()
@@ -62,13 +63,16 @@ def _status(best: Allocation, tolerance: float) -> str:
     if not math.isfinite(best.bound):
         return f"feasible (not proven best; {best.method} gives no bound)"
     if best.margin_db is not None:
-        gap, whole = 1 - 10 ** ((best.margin_db - best.bound) / 10), 1.0
+        gap = 1 - 10 ** ((best.margin_db - best.bound) / 10)
+        whole = 1.0
         bound = f"at most {best.bound:.4f} dB is possible"
     elif best.budget is None:
-        gap, whole = best.total_power - best.bound, best.bound
+        gap = best.total_power - best.bound
+        whole = best.bound
         bound = f"at least {best.bound:.9g} is needed"
     else:
-        gap, whole = best.bound - best.objective, best.bound
+        gap = best.bound - best.objective
+        whole = best.bound
         bound = f"at most {best.bound:.10g} bits are possible"
         if best.shares is not None or best.user_weights is not None:
             what = "weighted sum" if best.shares is None else "common rate"

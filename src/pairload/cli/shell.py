@@ -38,13 +38,17 @@ class Commands(click.Group):
                     warnings.simplefilter("default", category)
                 return super().invoke(ctx)
         except click.UsageError as error:
-            reason, status = f"error: {error.format_message()}", BAD_INPUT
+            reason = f"error: {error.format_message()}"
+            status = BAD_INPUT
         except InputError as error:
-            reason, status = f"error: {error}", BAD_INPUT
+            reason = f"error: {error}"
+            status = BAD_INPUT
         except (InfeasibleError, TimeoutError) as error:  # the second: none was found in time
-            reason, status = f"error: {error}", OUT_OF_REACH
+            reason = f"error: {error}"
+            status = OUT_OF_REACH
         except KeyboardInterrupt:
-            reason, status = "interrupted", INTERRUPTED
+            reason = "interrupted"
+            status = INTERRUPTED
         tell(reason)
         raise click.exceptions.Exit(status)
 

@@ -62,15 +62,19 @@ def solve(bits: Any, method: str, **given: Any) -> None:
     sharing.require_options_agree(given, bits)
     if given["share"] is None:
         _require_method_fits(given, bits, method)
-    table, setup = read_modes(given), read_link(given)
-    output, link, modes = Output.checked(given, setup.files + table.files), setup.link, table.modes
+    table = read_modes(given)
+    setup = read_link(given)
+    output = Output.checked(given, setup.files + table.files)
+    link = setup.link
+    modes = table.modes
     effort = {name: given[name] for name in options.EFFORT} | {"method": method}
 
     if given["share"] is None:
         best, goal = _answer(given, bits, setup, modes, effort)
     else:
         question = sharing.question(given, bits, setup)
-        best, goal = question.answer(setup, modes, **effort), question.facts
+        best = question.answer(setup, modes, **effort)
+        goal = question.facts
     if bits is None and best.shares is None and not setup.mutes_a_node:
         reading.doubt_empty_link(given, setup.channels, best)
     if method != "optimal":

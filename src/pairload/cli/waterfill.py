@@ -33,7 +33,8 @@ def waterfill(gap: float, half_duplex: bool, **given: Any) -> None:
     """
     refuse_two_budgets(given, "water-filling has one water level")
     setup = read_link(given)
-    output, link = Output.checked(given, setup.files), setup.link
+    output = Output.checked(given, setup.files)
+    link = setup.link
     budget, words = one_budget(given, setup.limit, setup.widths)
     best = waterfilling.waterfill(link, budget, gap_db=gap, half_duplex=half_duplex)
     paths = csv_results.path_columns(best, setup.channels.labels)

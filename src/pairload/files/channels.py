@@ -196,7 +196,8 @@ def read_channels(
         further = [name for name, hop in (columns or {}).items() if hop in asked]
         request = Request(hops=asked, direct=direct, columns=further, complex_axis=axis)
         with access.naming(file):
-            parsed, stem = contents.parse(file, layout), Path(file).stem
+            parsed = contents.parse(file, layout)
+            stem = Path(file).stem
             if sharing is None:
                 return extract(contents.described(parsed, conditions), request, settings, stem)
             stack = extract_members(parsed, conditions, request, settings, stem, sharing)

@@ -88,7 +88,8 @@ def extract_members(
         each = [extract(table, request, settings, stem) for table in tables]
         names = tuple(values)
     elif sharing.by is not None:  # the other file of two may have the column
-        each, names = [extract(found, request, settings, stem)], ()
+        each = [extract(found, request, settings, stem)]
+        names = ()
     else:
         requests = members.choose(found, request, sharing.member_axis)
         each = [extract(found, own, settings, stem) for own in requests]

@@ -82,7 +82,8 @@ def count(name: str, value: object, *, most: int = 2**62) -> int:
 
 def from_decibels(name: str, value: ArrayLike) -> float:
     """Return one level in decibels as a linear ratio."""
-    level, most = real_number(name, value), limits.MAX_THRESHOLD_DB
+    level = real_number(name, value)
+    most = limits.MAX_THRESHOLD_DB
     if abs(level) > most:
         raise InputError(f"{name} must lie within ±{most:g} dB, but it is {level:g}")
     return float(10 ** (level / 10))
@@ -98,7 +99,8 @@ def non_negative(name: str, values: Floats, advice: str = "") -> Floats:
 
 def magnitudes(name: str, values: Floats, *, allow_infinite: bool = False) -> Floats:
     """Check gains or powers: each is zero, or positive and far from overflow."""
-    smallest, largest = 1 / limits.MAX_MAGNITUDE, limits.MAX_MAGNITUDE
+    smallest = 1 / limits.MAX_MAGNITUDE
+    largest = limits.MAX_MAGNITUDE
     least, most = _extremes(values)
     if least >= smallest and most <= largest:
         return values

@@ -45,7 +45,8 @@ def run_in_background(
     ``waits_for_end``, it does not outlive an interrupted call either.
     """
     outcome: Future[Result] = Future()
-    inherited, interrupt = interrupt_flag(), new_flag()
+    inherited = interrupt_flag()
+    interrupt = new_flag()
 
     def run() -> None:
         adopt(interrupt)

@@ -76,11 +76,13 @@ def within(
     rows, columns = hops
     mode, row = np.nonzero(most_reduced[1:, rows.first] >= 0)
     mode += 1
-    found, count = [], 0
+    found = []
+    count = 0
     parts = 1 + len(row) * len(columns.first) // _PATHS_AT_ONCE
     for part in np.array_split(np.arange(len(row)), parts):
         poll()
-        m, own_mode = rows.first[row[part], None], mode[part, None]
+        m = rows.first[row[part], None]
+        own_mode = mode[part, None]
         profits = dual.profit(costs, price, 0, m, columns.first, own_mode)
         reduced = rows.potential[row[part], None] + columns.potential - profits
         at, column = np.nonzero(reduced <= most_reduced[own_mode, m])
@@ -116,9 +118,12 @@ def allocation(rows: Classes, columns: Classes, paths: Paths, counts: Ints) -> t
     chosen = np.repeat(np.arange(len(counts)), counts)
     has_column = paths.column[chosen] != ANY_COLUMN
     m, n = _members(rows, paths.row[chosen]), _members(columns, paths.column[chosen[has_column]])
-    pairing, mode = np.full(len(rows.class_of), -1), np.zeros(len(rows.class_of), np.int64)
-    pairing[m[has_column]], mode[m] = n, paths.mode[chosen]
-    silent, spare = np.flatnonzero(pairing < 0), np.setdiff1d(np.arange(len(columns.class_of)), n)
+    pairing = np.full(len(rows.class_of), -1)
+    mode = np.zeros(len(rows.class_of), np.int64)
+    pairing[m[has_column]] = n
+    mode[m] = paths.mode[chosen]
+    silent = np.flatnonzero(pairing < 0)
+    spare = np.setdiff1d(np.arange(len(columns.class_of)), n)
     pairing[silent[: len(spare)]] = spare[: len(silent)]
     return pairing[None], mode[None]
 

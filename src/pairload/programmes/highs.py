@@ -118,7 +118,8 @@ class _Search:
         if is_out_of_time:
             self._keep(point, bound)
         else:
-            self._point, self._bound = point, bound
+            self._point = point
+            self._bound = bound
         return is_out_of_time
 
     def _keep(self, point: Floats | None, bound: float) -> None:

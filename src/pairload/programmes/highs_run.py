@@ -63,8 +63,11 @@ def _by_column(model: Model) -> highspy.HighsLp:
     order = order[np.argsort(unknown[order], kind="stable")]
     lp = highspy.HighsLp()
     lp.num_col_, lp.num_row_ = len(cost), len(row_low)
-    lp.col_cost_, lp.col_lower_, lp.col_upper_ = cost, low, high
-    lp.row_lower_, lp.row_upper_ = row_low, row_high
+    lp.col_cost_ = cost
+    lp.col_lower_ = low
+    lp.col_upper_ = high
+    lp.row_lower_ = row_low
+    lp.row_upper_ = row_high
     lp.integrality_ = [highspy.HighsVarType.kInteger] * len(cost)
     lp.a_matrix_.format_ = highspy.MatrixFormat.kColwise
     lp.a_matrix_.start_ = np.searchsorted(unknown[order], np.arange(len(cost) + 1))

@@ -28,7 +28,8 @@ class LinearProgramme:
     """One that can be changed and solved again, from where the last solve ended."""
 
     def __init__(self, programme: Programme) -> None:
-        self._solver, self._cancel = highspy.Highs(), new_flag()
+        self._solver = highspy.Highs()
+        self._cancel = new_flag()
         self._solver.setOptionValue("output_flag", False)
         self._solver.setOptionValue("threads", 1)
         self._is_watched = False

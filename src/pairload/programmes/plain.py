@@ -89,7 +89,9 @@ def _search(
         paths = candidates.of_pairing(*hops, cheapest, slack, pairing)
         return _Runs(question, hops, slack, seconds_left).solve(paths, may_merge=False)
 
-    runs, finding, tried = _Runs(question, hops, slack, seconds_left), Finding(), -1
+    runs = _Runs(question, hops, slack, seconds_left)
+    finding = Finding()
+    tried = -1
     for share in _SHARES:
         allowance = share * max(slack - spent, 1e-9 * slack) + 1e-12 * costs.bits[-1]
         most_reduced = np.where(cheapest <= slack, np.minimum(cheapest + allowance, slack), -1.0)
@@ -97,7 +99,8 @@ def _search(
         if listed is None:
             return Finding()
         if len(listed.row) > tried:
-            finding, tried = runs.solve(listed, costs.scheme.has_direct), len(listed.row)
+            finding = runs.solve(listed, costs.scheme.has_direct)
+            tried = len(listed.row)
         if finding.pairing is not None:
             break
     return finding
@@ -113,7 +116,9 @@ class _Runs:
         slack: float,
         seconds_left: Callable[[], float],
     ) -> None:
-        self._question, self._hops, self._slack = question, hops, slack
+        self._question = question
+        self._hops = hops
+        self._slack = slack
         self._seconds_left = seconds_left
         self._tilts: list[Floats | None] = []
         if question.duals.price[0] == 0:  # reduced costs then say nothing of power
@@ -128,7 +133,8 @@ class _Runs:
     def solve(self, listed: Paths, may_merge: bool) -> Finding:
         """A merged path counts as the cheapest of its parts, which are parted if that misleads."""
         question = self._question
-        paths, number = listed, np.arange(len(listed.row))
+        paths = listed
+        number = np.arange(len(listed.row))
         if may_merge:
             paths, number = candidates.merged(question.costs, self._hops, listed)
 
@@ -171,8 +177,10 @@ def _cut(
     """Each path's share of the question's power, or of the budget that is weighted by ``tilt``."""
     costs, limit = question.costs, question.power
     if tilt is not None and question.unweighted is not None:
-        (costs, budgets, _), weights = question.unweighted, sharing.weights_at(tilt)
-        costs, limit = costs.weighted(weights), (weights * budgets).sum()
+        (costs, budgets, _) = question.unweighted
+        weights = sharing.weights_at(tilt)
+        costs = costs.weighted(weights)
+        limit = (weights * budgets).sum()
     power = costs.power(0, rows.first[paths.row], columns.first[paths.column], paths.mode)
     return np.asarray(np.minimum(power, 2 * limit + 1e-300) / (limit + 1e-301))
 
@@ -189,7 +197,8 @@ def _programme(
 
     The counts by mode are implied, but let HiGHS see which totals of bits can be made at all.
     """
-    bits, sizes = question.costs.bits, [np.bincount(hop.class_of) for hop in (rows, columns)]
+    bits = question.costs.bits
+    sizes = [np.bincount(hop.class_of) for hop in (rows, columns)]
     path, silent, unused, count, surplus = _numbered(len(paths.row), *map(len, sizes), len(bits), 1)
     by_row, by_column, by_mode, total, by_cut = _numbered(*map(len, sizes), len(bits), 1, len(cuts))
     has_column = paths.column != ANY_COLUMN

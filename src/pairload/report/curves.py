@@ -90,7 +90,9 @@ def _panel(axes: "Axes", rows: Rows, across: str, measure: _Measure) -> None:
         if own:
             points = sorted((place[r[across]], r[measure.mean], r[measure.error]) for r in own)
             x, mean, error = np.array(points).T
-            look, low, high = style.line(index), mean - 1.96 * error, mean + 1.96 * error
+            look = style.line(index)
+            low = mean - 1.96 * error
+            high = mean + 1.96 * error
             axes.plot(x, mean, label=name, **look)
             axes.fill_between(x, low, high, color=look["color"], alpha=0.2, linewidth=0)
             if len(x) == 1:

@@ -96,7 +96,8 @@ def _bars(axes: "Axes", names: list[str], values: list[float], form: str, colour
     lengths = np.where(np.isfinite(values), values, 0)
     labels = [f"{x:{form}}".replace("-", "−") if x < np.inf else "never matches" for x in values]
     axes.bar_label(axes.barh(names, lengths, color=colour), labels, padding=3)
-    low, high = min(lengths.min(), 0), max(lengths.max(), 0)
+    low = min(lengths.min(), 0)
+    high = max(lengths.max(), 0)
     span = max(high - low, 0.1)
     axes.set_xlim(low - 0.25 * span * (low < 0), low + 1.25 * span)
     if low < 0:

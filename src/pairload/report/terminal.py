@@ -16,7 +16,8 @@ _LONGEST, _HEAD, _TAIL = 32, 8, 4  # rows
 
 def print_facts(facts: Mapping[str, str]) -> None:
     """One line for each fact, after its name."""
-    console, width = Console(soft_wrap=True), max(map(len, facts))
+    console = Console(soft_wrap=True)
+    width = max(map(len, facts))
     for name, fact in facts.items():
         console.print(Text.assemble((f"{name:{width}}  ", "bold"), printable(fact)))
 

@@ -58,7 +58,8 @@ class StoppingCriteria:
     def charging(self, problems: Ints) -> Iterator[None]:
         """Share the time of work on several problems among them, but for what they paid within."""
         accounts = self.account_of[problems]
-        before, start = self.accounts[accounts], time.monotonic()
+        before = self.accounts[accounts]
+        start = time.monotonic()
         yield
         if np.isfinite(before).all():
             unpaid = time.monotonic() - start - (before - self.accounts[accounts]).sum()

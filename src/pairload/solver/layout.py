@@ -21,7 +21,8 @@ FORMS = {
 
 def batch_of(costs: Costs) -> _core.Batch:
     """The core's view of the costs, unless they are too large for their engine."""
-    widest, form = max(costs.real_widths), costs.form
+    widest = max(costs.real_widths)
+    form = costs.form
     limits.require_at_most(
         widest * (len(costs.bits) - 1), limits.MAX_OPTIONS, "subcarriers times modes"
     )

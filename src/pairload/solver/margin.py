@@ -62,7 +62,9 @@ class _MarginSearch:
     def __init__(
         self, costs: Costs, targets: Ints, budgets: Floats, criteria: StoppingCriteria
     ) -> None:
-        self._costs, self._targets, self._budgets = costs, targets, budgets
+        self._costs = costs
+        self._targets = targets
+        self._budgets = budgets
         self._criteria = criteria
         self._best = unproven(costs, *np.zeros((2, *costs.hop1.gain.shape), np.int64))
         self._achieved = np.full(costs.problems, -np.inf)
@@ -125,13 +127,15 @@ class _MarginSearch:
         self, live: Ints, costs: Costs, attempt: Attempt, lacking: Ints
     ) -> tuple[Floats, Bools]:
         """Of the attempt's allocations where they can matter, and whether a cap sets each."""
-        margin, is_capped = np.full(len(live), -np.inf), np.zeros(len(live), np.bool_)
+        margin = np.full(len(live), -np.inf)
+        is_capped = np.zeros(len(live), np.bool_)
         is_last = attempt.is_ruled_out & (
             self._probe[live] <= self._achieved[live] + MARGIN_RESOLUTION_DB
         )
         at = np.flatnonzero((lacking <= 0) & ~is_last)
         if len(at):
-            found, own = attempt.solution, costs if len(at) == len(live) else costs.select(at)
+            found = attempt.solution
+            own = costs if len(at) == len(live) else costs.select(at)
             start = self._probe[live[at]], attempt.tilt[at]
             margin[at], ceiling = powers.own_margin(
                 own, found.pairing[at], found.mode[at], self._budgets[live[at]], *start
@@ -140,7 +144,9 @@ class _MarginSearch:
         return margin, is_capped
 
     def _record(self, live: Ints, attempt: Attempt, margin: Floats) -> None:
-        found, best, probe = attempt.solution, self._best, self._probe[live]
+        found = attempt.solution
+        best = self._best
+        probe = self._probe[live]
         best.failed_check[live] |= found.failed_check
         is_better = margin > self._achieved[live]
         best.pairing[live[is_better]] = found.pairing[is_better]

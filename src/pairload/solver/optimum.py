@@ -99,7 +99,8 @@ def _solve(
     criteria: StoppingCriteria,
     is_quick: bool,
 ) -> Solution:
-    batch, solution = layout.batch_of(costs), _room_for(costs)
+    batch = layout.batch_of(costs)
+    solution = _room_for(costs)
     goals = power_limits, targets, criteria.accounts, criteria.account_of
     request = batch, *goals, QUICK_EFFORT, criteria.tolerance, _core.Answers(*solution)
     first = 0

@@ -67,7 +67,8 @@ def own_margin(
 
     def draw_at(live: Ints, margin_db: Floats) -> Floats:
         own = costs if len(live) == costs.problems else costs.select(live)
-        paths, margin = (pairing[live], mode[live]), 10 ** (margin_db / 10)
+        paths = (pairing[live], mode[live])
+        margin = 10 ** (margin_db / 10)
         if budgets.shape[1] == 1:
             spent = _raised_powers(own, *paths, margin).budgeted.sum(axis=1)
             return draw(spent, budgets[live, 0])
@@ -95,8 +96,11 @@ def _highest_fitting(
     """
     low, high = np.full(len(start_db), -np.inf), np.full(len(start_db), np.inf)
     ceiling_db = ceiling_db.clip(-MAX_MARGIN_DB, MAX_MARGIN_DB)
-    live, tried = np.arange(len(start_db)), np.minimum(start_db, ceiling_db)
-    last, last_draw_db, steps = tried, np.nan * tried, 0
+    live = np.arange(len(start_db))
+    tried = np.minimum(start_db, ceiling_db)
+    last = tried
+    last_draw_db = np.nan * tried
+    steps = 0
     while True:
         draw_db = 10 * np.log10(draw_at(live, tried))
         fits = draw_db <= 0
@@ -116,4 +120,6 @@ def _highest_fitting(
         is_doubtful = (wished <= below) | (wished >= above) | (steps >= _SECANT_STEPS)
         wished = np.where(is_enclosed & is_doubtful, (below + above) / 2, wished)
         last, last_draw_db = tried[is_open], draw_db[is_open]
-        live, tried, steps = live[is_open], wished[is_open], steps + 1
+        live = live[is_open]
+        tried = wished[is_open]
+        steps = steps + 1

@@ -140,7 +140,8 @@ def _knapsack(power: Floats, bits: list[int], criteria: StoppingCriteria) -> Flo
     for needs in power.tolist():
         criteria.tick()
         options = [(gain, need) for gain, need in zip(bits, needs, strict=True) if need < np.inf]
-        before, least = least, np.append(least, np.full(options[-1][0], np.inf))
+        before = least
+        least = np.append(least, np.full(options[-1][0], np.inf))
         for gain, need in options[1:]:
             reached = least[gain : gain + len(before)]
             np.minimum(reached, before + need, out=reached)

@@ -50,7 +50,8 @@ class Plan:
     """A study's chunks by index, made only when asked for."""
 
     def __init__(self, study: Study) -> None:
-        self.study, self.points = study, study.points
+        self.study = study
+        self.points = study.points
         counts = (-(-study.trials // _size(point)) for point in self.points)
         self._firsts = list(accumulate(counts, initial=0))
 
@@ -58,8 +59,10 @@ class Plan:
         return self._firsts[-1]
 
     def __getitem__(self, index: int) -> Chunk:
-        place, study = bisect_right(self._firsts, index) - 1, self.study
-        point, number = self.points[place], index - self._firsts[place]
+        place = bisect_right(self._firsts, index) - 1
+        study = self.study
+        point = self.points[place]
+        number = index - self._firsts[place]
         trials = min(_size(point), study.trials - number * _size(point))
         return Chunk(place, number, trials, point, study.methods, study.seed, study.time_limit)
 
@@ -163,7 +166,8 @@ class Tally:
 
     def summary(self, point: Point) -> dict[str, float]:
         """The means per subcarrier, with the standard error of the score."""
-        trials, width = self.score.count, point.subcarriers
+        trials = self.score.count
+        width = point.subcarriers
         row: dict[str, float] = {"trials": trials}
         if point.rate is None:
             row["bits_per_subcarrier"] = self.score.mean(per=width)

@@ -91,7 +91,9 @@ class Folder:
     def _read_record(self) -> dict[str, Any]:
         try:
             record = json.loads((self.path / RECORD).read_bytes())
-            number, grid, later = record["format"], record["grid"], record.get(_RESUMED, [])
+            number = record["format"]
+            grid = record["grid"]
+            later = record.get(_RESUMED, [])
             is_sweep = isinstance(later, list) and all(isinstance(x, dict) for x in (grid, *later))
         except (ValueError, KeyError, TypeError):
             is_sweep = False

@@ -22,8 +22,10 @@ _MODES = Modes.shannon(5, half_duplex=True)
 
 def staircase_figure() -> "Figure":
     """Figure 1: the most bits against the budget, and the dual line that touches it."""
-    power, best = frontier(_link(), _MODES).power, max_rate(_link(), _MODES, _BUDGET)
-    bits, budgets = np.arange(len(power)), np.array([0.0, 2 * _BUDGET])
+    power = frontier(_link(), _MODES).power
+    best = max_rate(_link(), _MODES, _BUDGET)
+    bits = np.arange(len(power))
+    budgets = np.array([0.0, 2 * _BUDGET])
     figure = style.new_figure(5.4, 4)
     axes = figure.subplots()
     axes.step(power, bits, where="post", label=r"$B^*(P_t)$", **style.line(0))
@@ -40,7 +42,8 @@ def staircase_figure() -> "Figure":
 
 def price_figure() -> "Figure":
     """Figure 2: power against λ, with the subgradient's steps up to the early stop."""
-    power, optimum = frontier(_link(), _MODES).power, max_rate(_link(), _MODES, _BUDGET)
+    power = frontier(_link(), _MODES).power
+    optimum = max_rate(_link(), _MODES, _BUDGET)
     jumps = 1 / np.diff(power)  # the λ below which each further bit is worth its power
     best = float(jumps[optimum.total_bits])
     trace = subgradient(_link(), _MODES, _BUDGET, start=2.6 * best, step=1.2 * best / _BUDGET)

@@ -187,7 +187,8 @@ def _choice(what: str, value: Any, allowed: tuple[str, ...]) -> str:
 
 
 def _unknown(what: str, value: Any, allowed: tuple[str, ...]) -> InputError:
-    lowered, typed = {name.lower(): name for name in allowed}, str(value).lower()
+    lowered = {name.lower(): name for name in allowed}
+    typed = str(value).lower()
     close = difflib.get_close_matches(_OTHER_NAMES.get(typed, typed), lowered, n=1)
     hint = (
         f"did you mean {lowered[close[0]]!r}?" if close else f"the choices are {', '.join(allowed)}"

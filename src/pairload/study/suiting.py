@@ -32,7 +32,8 @@ def require_solvable(point: Point, methods: list[str]) -> None:
             raise InputError(
                 f"the method {method} needs {needs}; here the choices are {', '.join(suited)}"
             )
-    modes, link = point.mode_table(), point.link(1, [0])
+    modes = point.mode_table()
+    link = point.link(1, [0])
     if WATERFILL in methods:
         ceiling(link, modes, point.whole_budget())
     paths_each = point.subcarriers // (point.users or 1)

@@ -116,7 +116,8 @@ def sweep(
     """
     if workers is not None and scheduler is not None:
         raise InputError("workers and scheduler must not both be given: a cluster has its own")
-    threads, plan = batches.thread_count(workers), Plan(read_study(study))
+    threads = batches.thread_count(workers)
+    plan = Plan(read_study(study))
     saved = None if out is None else folder.Folder(out, plan.study)
     if saved is not None and (others := saved.record_version()):
         warnings.warn(
@@ -148,9 +149,12 @@ class _Totals:
     """Adds chunks up as they finish, and keeps nothing else of them."""
 
     def __init__(self, plan: Plan, saved: folder.Folder | None, progress: Progress | None) -> None:
-        self._folder, self._plan, self._progress = saved, plan, progress
+        self._folder = saved
+        self._plan = plan
+        self._progress = progress
         self._tallies: dict[tuple[int, str], Tally] = defaultdict(Tally)
-        self._done, self._lock = 0, threading.Lock()
+        self._done = 0
+        self._lock = threading.Lock()
         self._trials = plan.study.trials * len(plan.points)
         self.activity = Activity("sweeping" if progress is None else None, self._trials, "trials")
 

@@ -36,7 +36,8 @@ def allocation(
     """One method's answer."""
     run = run_for(asked, time_limit, tolerance, workers)
     found = _solved(asked, rivals.costs_under(asked, method), method, run)
-    objective, obstacles = _objective(asked, found), found.pop("obstacle")
+    objective = _objective(asked, found)
+    obstacles = found.pop("obstacle")
     found["bound"] = _bound(asked, np.where(found["proven"], objective, found["bound"]), objective)
     if method == "optimal":
         _warn(run, found, objective, obstacles)
@@ -48,7 +49,8 @@ def _solved(asked: Asked, costs: MemberCosts, method: str, run: Run) -> Fields:
 
     def solve(some: Costs, part: slice, criteria: StoppingCriteria) -> Fields:
         assert isinstance(some, MemberCosts)
-        questions, first = asked.questions.select(part), part.start or 0
+        questions = asked.questions.select(part)
+        first = part.start or 0
         try:
             found = answer(some, questions, criteria)
         except UnmetError as error:

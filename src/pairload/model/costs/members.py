@@ -98,7 +98,8 @@ class MemberCosts(Costs):
 
     def with_gains(self, number: int, gain: Floats) -> Self:
         """The costs with other gains on one hop, which may have rows for fewer members."""
-        hop, members = replace(self.hop(number), gain=gain), gain.shape[1]
+        hop = replace(self.hop(number), gain=gain)
+        members = gain.shape[1]
         return self._with_hops(*((hop, self.hop2) if number == 1 else (self.hop1, hop)), members)
 
     def alone(self, member: int) -> Costs:
@@ -128,7 +129,8 @@ class MemberCosts(Costs):
 
     def _with_hops(self, hop1: Hop, hop2: Hop, members: int) -> Self:
         options = slice(1 + members * self.modes)
-        own, mode = self.mode_steps, self.mode[options]
+        own = self.mode_steps
+        mode = self.mode[options]
         steps = Steps(own.counts[mode], own.size, own.bits[mode])
         thresholds = self.thresholds[:, options]
         return replace(

@@ -117,7 +117,8 @@ def _balanced(
     with np.errstate(all="ignore"):
         if costs.form == physics.SUM:  # there is no choice
             powers = np.stack(costs.node_powers(*paths), axis=1)
-            first_sums, shares = powers.sum(axis=2), _shares(powers, budgets)
+            first_sums = powers.sum(axis=2)
+            shares = _shares(powers, budgets)
             tilt = balanced_tilt(budgets) + np.where(shares[:, 0] > shares[:, 1], 1, -1) * FULL_TILT
         else:
             search = _SplitSearch(costs, paths, budgets, tilt)
@@ -133,7 +134,9 @@ class _SplitSearch:
     def __init__(
         self, costs: Costs, paths: tuple[Ints, Ints], budgets: Floats, tilt: Floats
     ) -> None:
-        self._costs, self._paths, self._budgets = costs, paths, budgets
+        self._costs = costs
+        self._paths = paths
+        self._budgets = budgets
         self._tilt = tilt.copy()
         self.best = _cheapest_split(costs, *paths, tilt)
         self.tightest_tilt = tilt.copy()
@@ -143,7 +146,8 @@ class _SplitSearch:
 
     def run(self, is_known: Callable[[Floats, Floats], Bools]) -> Floats:
         """Returns the sums of the first split."""
-        live, powers = np.arange(len(self._tilt)), self.best.copy()
+        live = np.arange(len(self._tilt))
+        powers = self.best.copy()
         first_sums = powers.sum(axis=2)
         for turn in range(_MOST_TILTS):
             most = self._take(live, powers)
@@ -159,7 +163,8 @@ class _SplitSearch:
     def _take(self, live: Ints, powers: Floats) -> Floats:
         """Learn from the cheapest splits at the present tilts. Returns the best draws so far."""
         budgets, tilt = self._budgets[live], self._tilt[live]
-        shares, weighted = _shares(powers, budgets), weights_at(tilt) * budgets
+        shares = _shares(powers, budgets)
+        weighted = weights_at(tilt) * budgets
         least = (shares * weighted).sum(axis=1) / np.maximum(weighted.sum(axis=1), 1e-300)
         is_tighter = least > self._least[live]
         self._least[live[is_tighter]] = least[is_tighter]
@@ -182,7 +187,8 @@ class _SplitSearch:
 
         The secant is quick where the powers move smoothly, and the chord ends where they jump.
         """
-        sums, (low, high) = self._sides[:, live].sum(axis=3), self._side_tilts[:, live]
+        sums = self._sides[:, live].sum(axis=3)
+        (low, high) = self._side_tilts[:, live]
         lean = -np.diff(np.log(sums / self._budgets[live]))[..., 0]
         if turn % 3 == 2 or not self._costs.scheme.amplifies:
             between = np.log((sums[1, :, 1] - sums[0, :, 1]) / (sums[0, :, 0] - sums[1, :, 0]))

@@ -139,7 +139,8 @@ class AmplifyForward(_Relay):
     <AmplifyForward: 3 by 3 subcarriers>
     """
 
-    _amplifies, _saved_as = True, ("af", _RELAY_ARGUMENTS)
+    _amplifies = True
+    _saved_as = ("af", _RELAY_ARGUMENTS)
 
 
 class DecodeForward(_Relay):
@@ -148,7 +149,8 @@ class DecodeForward(_Relay):
     Hop SNRs s and r give min(s, r). The parameters are those of :class:`AmplifyForward`.
     """
 
-    _amplifies, _saved_as = False, ("df", _RELAY_ARGUMENTS)
+    _amplifies = False
+    _saved_as = ("df", _RELAY_ARGUMENTS)
 
 
 class SingleHop(Link):
@@ -205,7 +207,8 @@ class CustomLink(Link):
             _distinct(by_problem(self.batch_shape, hop, hop.shape[-1]))
             for hop in (self.hop1, self.hop2)
         )
-        table, sheet = inverted(self.snr, a, b, modes.snr), _sheets(self.batch_shape, batch)
+        table = inverted(self.snr, a, b, modes.snr)
+        sheet = _sheets(self.batch_shape, batch)
         common = (
             _hop(batch, self.hop1),
             _hop(batch, self.hop2),
@@ -252,7 +255,8 @@ class TableLink(Link):
             for axes in ((2, 3), (1, 2))
         )
         row, column = (np.arange(width) for width in self._widths)
-        lookup, thresholds = (table, sheet, row, column), _thresholds(modes, batch)
+        lookup = (table, sheet, row, column)
+        thresholds = _thresholds(modes, batch)
         return TableCosts(NO_SCHEME, hop1, hop2, modes._steps, thresholds, 0, *lookup)
 
 

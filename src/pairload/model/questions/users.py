@@ -84,8 +84,10 @@ class Answers(NamedTuple):
 
     def put_plain_bound(self, costs: MemberCosts, questions: Questions, problem: int) -> None:
         """Give an answer the one bound that needs no work: every path in the top mode."""
-        top, (width1, width2) = costs.mode_steps.bits[-1], costs.widths
-        worth, bound = np.ones(costs.members), 0.0
+        top = costs.mode_steps.bits[-1]
+        (width1, width2) = costs.widths
+        worth = np.ones(costs.members)
+        bound = 0.0
         if questions.shares is not None:
             worth /= questions.shares[problem].sum()
         elif questions.weights is not None:

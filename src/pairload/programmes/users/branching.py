@@ -45,8 +45,11 @@ class Tree:
     def __init__(
         self, progress: Progress, priced: Priced, listed: Arcs, complete_to: float, pool: Arcs
     ) -> None:
-        self._progress, self._priced, self._batch = progress, priced, len(pool.kind) // 4 + 1
-        self._listed, self._cost = listed, priced.potentials.cost(listed)
+        self._progress = progress
+        self._priced = priced
+        self._batch = len(pool.kind) // 4 + 1
+        self._listed = listed
+        self._cost = priced.potentials.cost(listed)
         self._extra = priced.potentials.extra(listed)
         slack = progress.slack(priced)
         #: The least power of all that is in no open node.
@@ -59,7 +62,8 @@ class Tree:
 
     def explore(self) -> None:
         """Take the node with the least bound, and follow its likelier children down."""
-        progress, order = self._progress, count(0, -1)
+        progress = self._progress
+        order = count(0, -1)
         waiting = [_Node(self._priced.dual_bound, next(order), {}, None)]
         likelier: _Node | None = None
         for _ in range(_MOST_NODES):
@@ -76,7 +80,8 @@ class Tree:
 
     def _branch(self, node: _Node) -> list[_Node]:
         """A node's children, the likelier first; none if it is closed or cannot be split."""
-        found, least = None, node.least_power
+        found = None
+        least = node.least_power
         if not self._progress.is_settled_by(least):
             found, least = self._solve(node)
             if node.split is not None:
@@ -105,7 +110,9 @@ class Tree:
 
     def _solve(self, node: _Node) -> tuple[Fractions | None, float]:
         """A node's optimum, unless that was not needed or not found, and its least power."""
-        progress, relaxation, least = self._progress, self._relaxation, node.least_power
+        progress = self._progress
+        relaxation = self._relaxation
+        least = node.least_power
         relaxation.limit(node.limits, partial(_options, progress.costs))
         paths = min(progress.costs.widths)
         for _ in range(_MOST_ROUNDS):

@@ -34,20 +34,23 @@ def cheapest(
         )
         if sum(len(arcs.kind) for arcs in found) > 2 * most:
             kept, next_cost = _sorted(found, potentials, most)
-            found, complete_to = [kept], min(complete_to, next_cost)
+            found = [kept]
+            complete_to = min(complete_to, next_cost)
     kept, next_cost = _sorted(found, potentials, most)
     return kept, min(complete_to, next_cost)
 
 
 def of_every_kind(network: Network, potentials: Potentials, count: int) -> Arcs:
     """So many of each kind's cheapest, even of a kind that is dear, since a cut may need it."""
-    found, first_kind = [], 0
+    found = []
+    first_kind = 0
     for outlay in potentials.outlays:
         own = min(count, outlay.shape[1])
         start = np.argpartition(outlay, own - 1, axis=1)[:, :own]
         kind = np.arange(len(outlay))[:, None] + 0 * start
         is_usable = (outlay[kind, start] < np.inf) & (potentials.least[kind + first_kind] < np.inf)
-        kind, start = kind[is_usable] + first_kind, start[is_usable]
+        kind = kind[is_usable] + first_kind
+        start = start[is_usable]
         found.append(network.arcs_from(potentials, kind, start, -np.inf))
         first_kind += len(outlay)
     return concatenated(found)
@@ -64,7 +67,8 @@ def without(arcs: Arcs, others: Arcs) -> Arcs:
 
 def _starts(potentials: Potentials, slack: float, most: int) -> tuple[Ints, Ints, Floats]:
     """The kinds and classes of the cheapest arcs, one more than ``most``, by their least cost."""
-    found, first_kind = [], 0
+    found = []
+    first_kind = 0
     for outlay in potentials.outlays:
         own = slice(first_kind, first_kind + len(outlay))
         cost = outlay + (potentials.least[own] - potentials.lowest[own])[:, None]

@@ -130,7 +130,8 @@ class _Terms(Network):
         self, earned: Floats, outgoing: Floats, seconds_left: Callable[[], float]
     ) -> Potentials:
         first, *others = self._tables
-        outlays, left = [table + outgoing for table in others], earned
+        outlays = [table + outgoing for table in others]
+        left = earned
         for outlay in outlays:
             left = earned - outlay.min(axis=1)[self.kind_of[1] - len(first)]
         most_left = np.zeros(len(first))
@@ -141,7 +142,8 @@ class _Terms(Network):
 
     def arcs_from(self, potentials: Potentials, kind: Ints, start: Ints, most_cost: float) -> Arcs:
         first, last = self._tables[0], self._tables[-1]
-        is_first, power = kind < len(first), np.empty(len(kind))
+        is_first = kind < len(first)
+        power = np.empty(len(kind))
         power[is_first] = first[kind[is_first], start[is_first]]
         power[~is_first] = last[kind[~is_first] - len(first), start[~is_first]]
         return Arcs(np.where(is_first, start, NONE), np.where(is_first, NONE, start), kind, power)
@@ -174,7 +176,8 @@ class _Paths(Network):
 
     def arcs_from(self, potentials: Potentials, kind: Ints, start: Ints, most_cost: float) -> Arcs:
         """Each start keeps its cheapest arc, whatever that costs."""
-        (rows, columns), (incoming, outgoing) = self.hops, potentials.hops
+        (rows, columns) = self.hops
+        (incoming, outgoing) = potentials.hops
         power = self._costs.power(
             0, rows.first[start, None], columns.first, self._options[kind, None]
         )

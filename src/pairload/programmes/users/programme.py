@@ -59,12 +59,14 @@ def integer(network: Network, arcs: Arcs, priced: Priced, slack: float) -> highs
 
     Its first unknowns count the arcs, and the next the paths in each option.
     """
-    builder, scale = Builder(), highs.SLACK / slack
+    builder = Builder()
+    scale = highs.SLACK / slack
     paths = len(network.hops[0].class_of)
     counts = add_paths(builder, network, arcs, priced, scale, slack, paths).counts
     worth, need = priced.demands
     is_fine = worth.max(axis=1, initial=0) > _BASE
-    coarse, price = np.flatnonzero(~is_fine), priced.prices[~is_fine]
+    coarse = np.flatnonzero(~is_fine)
+    price = priced.prices[~is_fine]
     by_demand = builder.rows(need[coarse], need[coarse])
     row, option = np.nonzero(worth[coarse])
     builder.terms.append((by_demand[row], counts[option], worth[coarse[row], option]))
@@ -100,7 +102,8 @@ def likeliest_pairing(network: Network, paths: Arcs, used: Floats) -> Ints:
 
 def likeliest_options(network: Network, arcs: Arcs, used: Floats, counts: Floats) -> Ints:
     """``[m]``: options from fractions of the arcs of a known pairing. They may miss the demands."""
-    uses, kind_of = _likeliest_uses(network, arcs, used), network.kind_of[0]
+    uses = _likeliest_uses(network, arcs, used)
+    kind_of = network.kind_of[0]
     whole = np.zeros(len(counts), np.int64)
     for kind in np.unique(arcs.kind[uses > 0]):  # its options share its uses as they did before
         options = np.flatnonzero(kind_of == kind)

@@ -84,8 +84,11 @@ class Progress:
         known: Choice | None = None,
     ) -> None:
         """Unless an allocation is ``known``, the goal's power must be finite."""
-        self.costs, self.network, self.demands = costs, network, demands
-        self.goal, self.seconds_left = goal, seconds_left
+        self.costs = costs
+        self.network = network
+        self.demands = demands
+        self.goal = goal
+        self.seconds_left = seconds_left
         self.choice = known
         self.least_power = 0.0
 
@@ -111,7 +114,8 @@ class Progress:
         """Keep a programme's point if its allocation passes a recheck and is the best so far."""
         uses, counts = np.rint(uses).astype(np.int64), np.rint(counts).astype(np.int64)
         paths = programme.allocation(self.network, arcs, uses, counts)
-        new, old = Choice.of(self.costs, *paths), self.choice
+        new = Choice.of(self.costs, *paths)
+        old = self.choice
         is_better = new.power <= self.goal.power if old is None else new.power < old.power
         if is_better and self.demands.are_met(new.option):
             self.choice = new

@@ -47,8 +47,11 @@ class Relaxation:
     """
 
     def __init__(self, network: Network, pool: Arcs, priced: Priced, unit: float) -> None:
-        self.pool, self._used = pool, np.arange(len(pool.kind))
-        self._priced, self._unit, self._scale = priced, unit, SLACK / unit
+        self.pool = pool
+        self._used = np.arange(len(pool.kind))
+        self._priced = priced
+        self._unit = unit
+        self._scale = SLACK / unit
         builder = Builder()
         self._paths = add_paths(
             builder, network, pool, priced, self._scale, _DEAREST * unit, np.inf
@@ -101,7 +104,8 @@ class Relaxation:
         if len(arcs.kind) == 0:
             return 0
         extra = self._priced.potentials.extra(arcs)
-        cost, count = np.minimum(extra, _DEAREST * self._unit) * self._scale, len(extra)
+        cost = np.minimum(extra, _DEAREST * self._unit) * self._scale
+        count = len(extra)
         terms = arc_terms(self._paths, arcs, np.arange(count))
         used = self._programme.add_unknowns(cost, np.zeros(count), np.full(count, np.inf), terms)
         self._used = np.append(self._used, used)
@@ -117,7 +121,8 @@ class Relaxation:
         self._penalty[is_short] = np.minimum(4 * self._penalty[is_short], _DEAREST**2)
         self._programme.set_costs(self._shortage[is_short], self._penalty[is_short])
 
-        priced, change = self._priced, vertex.row_price / self._scale
+        priced = self._priced
+        change = vertex.row_price / self._scale
         prices = priced.prices + change[self._by_demand] * self._per_step
         outgoing = priced.potentials.hops[-1] - change[self._paths.by_class[-1]]
         return Fractions(

@@ -99,9 +99,11 @@ def _ask_highs(progress: Progress, priced: Priced) -> Obstacle | None:
     if progress.seconds_left() <= 0:
         return Obstacle.TIME
     listed, complete_to = _within_slack(progress, priced)
-    cost, further = np.append(priced.potentials.cost(listed), complete_to), 1
+    cost = np.append(priced.potentials.cost(listed), complete_to)
+    further = 1
     while progress.seconds_left() > 0:
-        slack, before = progress.slack(priced), progress.choice
+        slack = progress.slack(priced)
+        before = progress.choice
         relevant = int(np.searchsorted(cost[:-1], slack, side="right"))
         is_few = relevant <= _first_size(progress, 2 * further)
         size = relevant if is_few else _first_size(progress, further)
@@ -116,7 +118,8 @@ def _ask_highs(progress: Progress, priced: Priced) -> Obstacle | None:
 
 def _solve(progress: Progress, priced: Priced, arcs: Arcs, complete_to: float) -> None:
     """One integer programme. Any arc that it lacks costs ``complete_to`` or more."""
-    slack, base = progress.slack(priced), priced.dual_bound
+    slack = progress.slack(priced)
+    base = priced.dual_bound
 
     def least_power(bound: float) -> float:
         return max(base + min(bound * slack / SLACK, complete_to, slack), progress.least_power)
@@ -148,10 +151,12 @@ def _first_size(progress: Progress, further: int = 1) -> int:
 
 
 def _favourites(progress: Progress, priced: Priced) -> Arcs:
-    network, size = progress.network, _first_size(progress)
+    network = progress.network
+    size = _first_size(progress)
     return listing.cheapest(network, priced.potentials, np.inf, size, progress.seconds_left)[0]
 
 
 def _within_slack(progress: Progress, priced: Priced) -> tuple[Arcs, float]:
-    network, slack = progress.network, progress.slack(priced)
+    network = progress.network
+    slack = progress.slack(priced)
     return listing.cheapest(network, priced.potentials, slack, _MOST_ARCS, progress.seconds_left)

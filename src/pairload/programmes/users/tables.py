@@ -18,7 +18,8 @@ def paired_powers(costs: MemberCosts, pairing: Ints) -> Floats:
     """``[option, m]``: the power of each path of a pairing."""
     options = np.arange(len(costs.bits))[:, None]
     power = np.empty((len(options), len(pairing)))
-    incoming, stride = np.arange(len(pairing)), 1 + PATHS_AT_ONCE // len(pairing)
+    incoming = np.arange(len(pairing))
+    stride = 1 + PATHS_AT_ONCE // len(pairing)
     for start in range(0, len(options), stride):
         some = slice(start, start + stride)
         power[some] = costs.power(0, incoming, np.maximum(pairing, 0), options[some])
@@ -69,7 +70,8 @@ def dearest(costs: MemberCosts, seconds_left: Callable[[], float]) -> float:
     """More power than any allocation can use; infinite if there is no time to find out."""
     if not costs.pairs_freely:
         return dearest_of(paired_powers(costs, np.arange(costs.widths[0])))
-    total, options = 0.0, np.arange(len(costs.bits))[:, None]
+    total = 0.0
+    options = np.arange(len(costs.bits))[:, None]
     for m in range(costs.widths[0]):
         if seconds_left() <= 0:
             return np.inf
@@ -90,7 +92,8 @@ def _scan(
     seconds_left: Callable[[], float],
     outlays: Floats,
 ) -> None:
-    flat, partners = outlays.reshape(-1), np.arange(len(outgoing))
+    flat = outlays.reshape(-1)
+    partners = np.arange(len(outgoing))
     stride = 1 + PATHS_AT_ONCE // len(partners)
     for start in range(outlays.shape[1], len(flat), stride):
         if seconds_left() <= 0:

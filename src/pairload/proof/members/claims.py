@@ -24,7 +24,8 @@ class Claim:
     """The bound of one answer. Its ``answer`` has the fields of a batch of one."""
 
     def __init__(self, costs: MemberCosts, answer: Answers) -> None:
-        self._costs, self._answer = costs, answer
+        self._costs = costs
+        self._answer = answer
         self._questions = _questions(costs, answer)
         self._demands = self._questions.demands(costs, 0)
         self._price, self._bound = float(answer.price[0]), float(answer.bound[0])
@@ -68,7 +69,8 @@ class Claim:
         from pairload.programmes.users.progress import DualBound, Goal, Progress  # loads HiGHS
         from pairload.programmes.users.search import search
 
-        costs, end = self._costs, time.monotonic() + seconds
+        costs = self._costs
+        end = time.monotonic() + seconds
 
         def seconds_left() -> float:
             return end - time.monotonic()
@@ -124,7 +126,8 @@ class Claim:
         def rules_out(demands: Demands, doubt: float) -> bool:
             return bool(self._prices @ demands.need > most * (1 + doubt))
 
-        rise, objective = float(self._prices @ ladder.slope), _objective(answer)
+        rise = float(self._prices @ ladder.slope)
+        objective = _objective(answer)
         left = most - float(self._prices @ ladder.floor.need)
         self.dual_bound = (left / rise if rise else top) * unit
         self.gap = self.dual_bound - objective
@@ -141,7 +144,8 @@ class Claim:
 
 
 def _questions(costs: MemberCosts, answer: Answers) -> Questions:
-    steps, most = costs.mode_steps, min(costs.widths) * costs.mode_steps.bits[-1] + 1
+    steps = costs.mode_steps
+    most = min(costs.widths) * costs.mode_steps.bits[-1] + 1
     floor = np.zeros((1, costs.members)) if answer.floor is None else answer.floor
     bits = steps.at_least(np.minimum(floor, most))
     if answer.budget is None:

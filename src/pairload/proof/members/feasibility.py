@@ -20,7 +20,8 @@ _ASKED = ("user_weights", "at_least", "shares")
 
 def misshapen(link: SharedLink, costs: MemberCosts, allocation: Allocation) -> str | None:
     """A fault of the whole batch that leaves nothing to recheck."""
-    batch, has_users = np.shape(allocation.bits)[:-1], isinstance(link, Multiuser)
+    batch = np.shape(allocation.bits)[:-1]
+    has_users = isinstance(link, Multiuser)
     if allocation.margin_db is not None or isinstance(allocation.budget, Budgets):
         return f"several {link._noun}s have neither a margin nor two budgets"
     if (fault := feasibility.misshapen(costs, allocation, batch)) is not None:
@@ -43,12 +44,14 @@ def flat_answers(link: SharedLink, costs: MemberCosts, allocation: Allocation) -
 
     ``weights`` are the link's. ``target_bits`` is only a total.
     """
-    batch, has_users = np.shape(allocation.bits)[:-1], isinstance(link, Multiuser)
+    batch = np.shape(allocation.bits)[:-1]
+    has_users = isinstance(link, Multiuser)
     floor = allocation.at_least
     absent: dict[str, Any] = dict.fromkeys((*_SUMS, *_ASKED, "user", "relay"))
     plain = replace(allocation, **absent)
     if has_users and allocation.budget is None:
-        floor, plain = allocation.target_bits, replace(plain, target_bits=0)
+        floor = allocation.target_bits
+        plain = replace(plain, target_bits=0)
 
     def flat(values: Floats | None) -> Floats | None:
         if values is None:
@@ -66,7 +69,8 @@ def flat_answers(link: SharedLink, costs: MemberCosts, allocation: Allocation) -
 def malformed(costs: MemberCosts, answers: Answers) -> Iterator[Fault]:
     """Values that mean nothing. Each is then made harmless, so that other problems can go on."""
     yield from feasibility.malformed(costs.alone(0), answers)
-    member, noun = answers.member, "relay" if answers.user_bits is None else "user"
+    member = answers.member
+    noun = "relay" if answers.user_bits is None else "user"
     holds = np.where(answers.mode > 0, np.isin(member, np.arange(costs.members)), member == -1)
     yield Fault(
         ~holds,

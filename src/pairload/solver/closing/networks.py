@@ -92,7 +92,8 @@ def _of_line(
     length = np.diff(level)[: stops[-1]]
     rise = np.diff(potential)[: stops[-1]]
     top = np.arange(1, len(stops))
-    parts, is_exact = [], True
+    parts = []
+    is_exact = True
     for sign, segment_room in ((1, node_room[segments] - above), (-1, above)):
         room = np.minimum.reduceat(segment_room, stops[:-1])
         is_exact &= bool(room.max() <= detail)

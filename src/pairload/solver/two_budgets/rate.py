@@ -85,7 +85,8 @@ class _RateSearch(Search):
         return split
 
     def _settle(self, problem: int, deadline: Deadline) -> None:
-        one, bound = np.array([problem]), self._best.most_bits
+        one = np.array([problem])
+        bound = self._best.most_bits
         for pairing, trader in self._traders(problem, deadline):
             self._trade(one, pairing, trader, deadline)
         if self._bits[problem] == 0:

@@ -78,7 +78,8 @@ class Search(ABC):
         """Returns the problems that should try another."""
         found, split, should_go_on = self._solve_weighted(live, self._tilts.next[live])
         self._best.failed_check[live] |= found.failed_check
-        live, sums = live[should_go_on], split.first_sums[should_go_on]
+        live = live[should_go_on]
+        sums = split.first_sums[should_go_on]
         if len(live) == 0:
             return live
         self._tried.append((live, found.pairing[should_go_on], found.mode[should_go_on]))
@@ -114,8 +115,10 @@ class Search(ABC):
         """Whether ``bits`` steps surely do not fit. An allocation that does is offered."""
         from pairload.programmes import plain  # loads HiGHS, which is slow
 
-        one, best = np.array([problem]), self._best
-        costs, tilt = self._costs.select(one), self._bound_tilt[one]
+        one = np.array([problem])
+        best = self._best
+        costs = self._costs.select(one)
+        tilt = self._bound_tilt[one]
         weighted, budget = self._weighted(one, tilt)
         duals = dual.Duals(best.price[one], best.hop1_potential[one], best.hop2_potential[one])
         question = plain.Question(

@@ -87,7 +87,8 @@ class _TargetSearch(Search):
         return split
 
     def _settle(self, problem: int, deadline: Deadline) -> None:
-        one, target = np.array([problem]), int(self._targets[problem])
+        one = np.array([problem])
+        target = int(self._targets[problem])
         for pairing, trader in self._traders(problem, deadline):
             if trader.trade(target) < self._draw[problem]:
                 self._offer(one, pairing, trader.mode[None], self._bound_tilt[one])

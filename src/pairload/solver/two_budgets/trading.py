@@ -39,8 +39,10 @@ class Trader:
         self, costs: Costs, budgets: Floats, paths: tuple[Ints, Ints], tilt: Floats, price: float
     ) -> None:
         """``paths`` are a pairing and its modes, and ``price`` is the dual's at ``tilt``."""
-        self._costs, self._budgets = costs, budgets
-        self._pairing, self.mode = paths[0], paths[1][0].copy()
+        self._costs = costs
+        self._budgets = budgets
+        self._pairing = paths[0]
+        self.mode = paths[1][0].copy()
         self._bits = costs.bits
         ends = sharing.balanced_tilt(budgets) + np.array([-1, 1]) * sharing.FULL_TILT
         self._tilt = tilt
@@ -84,7 +86,9 @@ class Trader:
 
     def _draws_at(self, tilts: Floats) -> Floats:
         """``[tilt, mode, m]``: each path's share of the weighted budget."""
-        costs, partner, weights = self._costs, self._pairing[0], sharing.weights_at(tilts)
+        costs = self._costs
+        partner = self._pairing[0]
+        weights = sharing.weights_at(tilts)
         copies = costs.select(np.zeros(len(tilts), np.int64)).weighted(weights)
         copy, mode, m = np.ogrid[: len(tilts), : len(costs.bits), : costs.widths[0]]
         power = copies.power(copy, m, np.maximum(partner, 0), mode)

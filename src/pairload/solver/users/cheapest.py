@@ -18,7 +18,8 @@ def cheapest(pricing: Pricing, demands: Demands, goal: Goal) -> tuple[Finding, E
     if isinstance(pricing, RelayedPricing) and _is_open(found, goal):
         found = _on_one_pairing(pricing, demands, evidence, goal, found)
     if found.choice is None:
-        anything, seconds_left = Goal(goal.power), pricing.clock.for_allocation
+        anything = Goal(goal.power)
+        seconds_left = pricing.clock.for_allocation
         found = by_search(pricing, demands, evidence, anything, found, seconds_left)
     if found.choice is not None:
         found = by_search(pricing, demands, evidence, goal, found, pricing.clock.for_search)

@@ -65,8 +65,11 @@ class _Climb:
     def __init__(
         self, pricing: Pricing, ladder: Ladder, budget: float, start: Choice, high: float = np.inf
     ) -> None:
-        self._pricing, self._ladder, self._budget = pricing, ladder, budget
-        self.best, self._low = start, ladder.level_of(start.option)
+        self._pricing = pricing
+        self._ladder = ladder
+        self._budget = budget
+        self.best = start
+        self._low = ladder.level_of(start.option)
         self.high = max(min(ladder.top(min(pricing.costs.widths)), high), self._low)
         self._proof: Evidence | None = None
         self.dual: DualBound | None = None  # of the latest search
@@ -98,7 +101,8 @@ class _Climb:
         """Take an allocation within the budget, if it is the best so far."""
         level = self._ladder.level_of(choice.option)
         if level > self._low:
-            self.best, self._low = choice, level
+            self.best = choice
+            self._low = level
 
     @property
     def _power(self) -> float:
@@ -132,7 +136,8 @@ class _Climb:
 
         It starts from the prices' own options, or from those of a linear programme.
         """
-        ladder, too_high = self._ladder, level
+        ladder = self._ladder
+        too_high = level
         for attempt in range(_MOST_ROUNDINGS):
             if level <= self._low or self._pricing.clock.for_allocation() <= 0:
                 return
@@ -143,7 +148,8 @@ class _Climb:
             else:
                 choice = self._pricing.repaired(ladder.at(level), evidence.prices, option)
             if choice is None or choice.power > self._budget:
-                too_high, level = level, self._lowered(level, choice, evidence, attempt)
+                too_high = level
+                level = self._lowered(level, choice, evidence, attempt)
                 continue
             self.keep(choice)
             if self._low < level or too_high - level <= near * level:
@@ -154,7 +160,8 @@ class _Climb:
         self, level: float, choice: Choice | None, evidence: Evidence, attempt: int
     ) -> float:
         """By more than a rounding overdrew the budget, and by ever more, up to half the gap."""
-        ladder, drop = self._ladder, (level - self._low) / 2
+        ladder = self._ladder
+        drop = (level - self._low) / 2
         rise = float(evidence.prices @ ladder.slope)
         if choice is not None and rise > 0:
             overdrawn = (choice.power - self._budget) / rise
@@ -182,7 +189,8 @@ class _Climb:
 
     def _probe(self, level: float, is_last: bool) -> Finding:
         """Seek any allocation of that level within the budget, or lower the bound below it."""
-        evidence, demands = self._prices_near(level, _NEAR_FOR_SEARCH), self._ladder.at(level)
+        evidence = self._prices_near(level, _NEAR_FOR_SEARCH)
+        demands = self._ladder.at(level)
         if level > self.high * (1 + _SAME):
             return Finding(None, np.inf)
         seconds_left = self._pricing.clock.share(1.0 if is_last else _SHARE_FOR_PROBE)
@@ -192,7 +200,8 @@ class _Climb:
         if found.choice is not None:
             self.keep(found.choice)
         elif found.obstacle is None:
-            self.high, self._proof = max(self._ladder.below(level), self._low), evidence
+            self.high = max(self._ladder.below(level), self._low)
+            self._proof = evidence
         if found.dual is not None:
             self.dual = found.dual
             self._lower_the_bound(found.dual, evidence)
@@ -223,4 +232,5 @@ class _Climb:
             else:
                 high = ladder.below(middle)
         if low < self.high * (1 - _SAME):
-            self.high, self._proof = low, evidence
+            self.high = low
+            self._proof = evidence

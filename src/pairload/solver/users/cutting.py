@@ -65,7 +65,8 @@ class CuttingPlanes:
         """
         del self._powers[:-_PLANES_KEPT], self._sums[:-_PLANES_KEPT]
         self._alarm.seconds_left = seconds_left
-        best, radius = None, _FIRST_RADIUS
+        best = None
+        radius = _FIRST_RADIUS
         try:
             best = self._evaluate(start, demands)
             for _ in range(_MOST_PLANES):
@@ -105,11 +106,13 @@ class CuttingPlanes:
         rows = np.flatnonzero(demands.need > 0)
         if len(rows) == 0:
             return best.prices, 0.0
-        centre, top = best.prices[rows], np.maximum(demands.worth[rows].max(axis=1), 1)
+        centre = best.prices[rows]
+        top = np.maximum(demands.worth[rows].max(axis=1), 1)
         reach = radius * (centre + 0.01 * ((centre * top).max() or self._some_power) / top)
         lack = (demands.need - np.array(self._sums))[:, rows]
         height = np.array(self._powers) + lack @ centre - best.least_power(demands)
-        unit, low = float(reach @ top), np.maximum(-centre / reach, -1.0)
+        unit = float(reach @ top)
+        low = np.maximum(-centre / reach, -1.0)
         move = _highest_point(height / unit, lack * reach / unit, low)
         if move is None:
             return best.prices, 0.0

@@ -30,7 +30,8 @@ class Pricing:
     """The options of one pairing: all there is on one hop, and behind a relay a quick estimate."""
 
     def __init__(self, costs: MemberCosts, clock: Clock, pairing: Ints | None = None) -> None:
-        self.costs, self.clock = costs, clock
+        self.costs = costs
+        self.clock = clock
         self._pairing = sorted_pairing(costs.strongest())[0] if pairing is None else pairing
         self._power = tables.paired_powers(costs, self._pairing)
         self._start: smoothing.Start | None = None
@@ -104,7 +105,8 @@ class RelayedPricing(Pricing):
 
     def price(self, demands: Demands, most_power: float) -> Evidence:
         self._relaxation = self._relax(demands, min(most_power, self.plausible))
-        seconds_left, start = self.clock.for_prices(), self._relaxation.prices
+        seconds_left = self.clock.for_prices()
+        start = self._relaxation.prices
 
         def is_enough(bound: float) -> bool:
             if self.plausible < bound <= most_power:
@@ -116,7 +118,8 @@ class RelayedPricing(Pricing):
             first = np.full(len(self._pairing), demands.earned(start).max())
             second = np.zeros(self.costs.widths[1])
             return Evidence(start, first, second, math.fsum(first), self._pairing)
-        self._start, self._relaxation = smoothing.Start(evidence.prices, demands.need), None
+        self._start = smoothing.Start(evidence.prices, demands.need)
+        self._relaxation = None
         self._pairing = evidence.pairing
         self._power = tables.paired_powers(self.costs, evidence.pairing)
         return evidence

@@ -27,7 +27,8 @@ def solve(
     """Answer one problem of a batch."""
     one = np.array([problem])
     own, own_criteria = costs.select(one), criteria.select(one)
-    demands, budget = questions.demands(costs, problem), np.inf
+    demands = questions.demands(costs, problem)
+    budget = np.inf
     if questions.budget is not None:
         budget = float(questions.budget[problem]) * (1 + limits.OVERDRAFT)
     into.put_plain_bound(costs, questions, problem)

@@ -23,7 +23,8 @@ def reloaded(power: Floats, steps: Ints, mode: Ints, need: int, price: float) ->
     )
     open_paths = np.argsort(lead - reduced[mode, paths])[:_PATHS]
 
-    carried, extra = steps[mode].sum(keepdims=True), np.zeros(1)
+    carried = steps[mode].sum(keepdims=True)
+    extra = np.zeros(1)
     history = []
     for path in open_paths:
         modes = likeliest[:, path]
@@ -36,7 +37,8 @@ def reloaded(power: Floats, steps: Ints, mode: Ints, need: int, price: float) ->
     extra = np.where(carried >= need, extra, np.inf)
     if not extra.min(initial=0.0) < 0:
         return mode
-    state, mode = extra.argmin(), mode.copy()
+    state = extra.argmin()
+    mode = mode.copy()
     for path, (before, rank) in zip(open_paths[::-1], history[::-1], strict=True):
         mode[path], state = likeliest[rank[state], path], before[state]
     return mode

@@ -40,9 +40,11 @@ def diffused(relaxation: Relaxation, options: int) -> Ints:
     """Round path by path, and carry what each option is owed, so that ties are shared out."""
     (option, path, _, starts), share = relaxation.contenders, relaxation.share
     most = np.maximum.reduceat(share, starts)
-    chosen, is_likeliest = np.zeros(len(starts), np.int64), share == most[path]
+    chosen = np.zeros(len(starts), np.int64)
+    is_likeliest = share == most[path]
     chosen[path[is_likeliest]] = option[is_likeliest]
-    owed, ends = np.zeros(options), np.append(starts[1:], len(option))
+    owed = np.zeros(options)
+    ends = np.append(starts[1:], len(option))
     for m in np.flatnonzero(most < 0.99):
         own, shares = option[starts[m] : ends[m]], share[starts[m] : ends[m]]
         owed[own] += shares
@@ -57,8 +59,11 @@ class _Loading:
     def __init__(
         self, power: Floats, demands: Demands, option: Ints, seconds_left: Callable[[], float]
     ) -> None:
-        self._power, self._demands, self._seconds_left = power, demands, seconds_left
-        self._m, self._users = np.arange(len(option)), len(demands.need) - 1
+        self._power = power
+        self._demands = demands
+        self._seconds_left = seconds_left
+        self._m = np.arange(len(option))
+        self._users = len(demands.need) - 1
         self._carried = demands.worth[:-1].sum(axis=0)  # [option]
         self._user = demands.worth[:-1].argmax(axis=0)  # [option]
         self._modes = (len(power) - 1) // self._users
@@ -76,7 +81,8 @@ class _Loading:
         for user in np.flatnonzero(spare < 0):
             options = np.flatnonzero(self._demands.worth[user])
             profits = earned[options, None] - self._power[options]
-            best, profit = options[profits.argmax(axis=0)], profits.max(axis=0)
+            best = options[profits.argmax(axis=0)]
+            profit = profits.max(axis=0)
             while spare[user] < 0:
                 owner = self._user[self.option]
                 is_free = (self.option == 0) | (spare[owner] >= owned)
@@ -126,7 +132,8 @@ class _Loading:
         """Meet a user's row more closely, on the paths that it has."""
         options = np.append(0, np.flatnonzero(self._demands.worth[user]))
         paths = np.flatnonzero((self._user[self.option] == user) & (self.option > 0))
-        steps, mode = self._carried[options], np.searchsorted(options, self.option[paths])
+        steps = self._carried[options]
+        mode = np.searchsorted(options, self.option[paths])
         price = prices[user] + prices[-1] * self._demands.worth[-1, options[-1]] / steps[-1]
         need = int(self._demands.need[user])
         mode = reloaded(self._power[options][:, paths], steps, mode, need, price)
@@ -135,7 +142,8 @@ class _Loading:
 
     def trim(self, prices: Floats) -> None:
         """Lower modes for as long as the demands stay met, the least profitable first."""
-        total, earned = self._demands.worth[-1], self._demands.earned(prices)
+        total = self._demands.worth[-1]
+        earned = self._demands.earned(prices)
         while self._seconds_left() > 0:
             lower = np.where((self.option - 1) % self._modes > 0, self.option - 1, 0)
             lower[self.option == 0] = 0

@@ -58,7 +58,8 @@ class _Dual:
     """The smoothed dual function. Only the options near each path's best are evaluated."""
 
     def __init__(self, power: Floats, worth: Ints, need: Floats) -> None:
-        self._power, self._need = power, need
+        self._power = power
+        self._need = need
         self._user = worth[:-1].argmax(axis=0)  # [option]
         self._carried, self._reward = worth[:-1].sum(axis=0) * 1.0, worth[-1] * 1.0
         self._top = np.maximum(worth.max(axis=1), 1.0)
@@ -124,11 +125,13 @@ class _Dual:
     def _derivatives(self, point: Relaxation) -> tuple[Floats, Floats]:
         """The gradient, and the covariance of the rows' sums."""
         option, path, _, _ = point.contenders
-        users, uses = len(self._need) - 1, np.bincount(option, point.share, len(self._user))
+        users = len(self._need) - 1
+        uses = np.bincount(option, point.share, len(self._user))
         sums = np.append(np.bincount(self._user, uses * self._carried, users), uses @ self._reward)
 
         is_open = (point.share > 0) & (point.share < 1)  # the other paths do not vary
-        option, share = option[is_open], point.share[is_open]
+        option = option[is_open]
+        share = point.share[is_open]
         user, carried, reward = self._user[option], self._carried[option], self._reward[option]
         place = np.cumsum(np.diff(path[is_open], prepend=-1) > 0)
         places = int(place.max(initial=0)) + 1
@@ -168,7 +171,8 @@ def relax(
             allowed = min(precision, _WARM) * power.min(where=power > 0, initial=np.inf)
         if is_done(point) or max(point.bound - point.smoothed, temperature / 10) <= allowed:
             break
-        prices, temperature = point.prices, temperature / _COOLING
+        prices = point.prices
+        temperature = temperature / _COOLING
     return point
 
 
@@ -176,7 +180,8 @@ def _start(
     power: Floats, demands: Demands, other: Start | None, seconds_left: Callable[[], float]
 ) -> tuple[Floats, float]:
     """The first prices and their heat."""
-    is_needed, users = demands.need > 0, len(demands.need) - 1
+    is_needed = demands.need > 0
+    users = len(demands.need) - 1
     if other is not None and not other.prices[is_needed].any():
         other = None
     if other is not None and np.allclose(other.need, demands.need, rtol=_NEAR):
@@ -214,8 +219,10 @@ def _times_own_transpose(table: Floats) -> Floats:
 
 def _guess(power: Floats, demands: Demands) -> Floats:
     """From what a step costs each row on its part of the band, at an even load."""
-    (worth, need), paths = demands, power.shape[1]
-    top, prices = np.maximum(worth.max(axis=1), 1.0), np.zeros(len(need))
+    (worth, need) = demands
+    paths = power.shape[1]
+    top = np.maximum(worth.max(axis=1), 1.0)
+    prices = np.zeros(len(need))
     for row in np.flatnonzero(need > 0):
         part = paths * (need[row] / top[row]) / (need / top).sum()
         options = np.flatnonzero(worth[row])

@@ -46,7 +46,8 @@ def solve(
     weights = np.ones(costs.members) if questions.weights is None else questions.weights[0]
     finalists = _finalists(costs, weights)
     rewards = weighted_steps(costs.mode_steps, finalists.weights)
-    own, size = finalists.costs, float(rewards.size)
+    own = finalists.costs
+    size = float(rewards.size)
     if own.members == 1:  # a plain link, which may suit a faster engine
         solution = _optimum(own.alone(0), questions, criteria)
     else:
@@ -82,13 +83,15 @@ def _finalists(costs: MemberCosts, weights: Floats) -> _Finalists:
 
     That one stands for the strongest member of its weight on each subcarrier.
     """
-    counted, hop = np.flatnonzero(weights), _only_differing_hop(costs)
+    counted = np.flatnonzero(weights)
+    hop = _only_differing_hop(costs)
     if hop is None:
         own = costs if len(counted) == costs.members else costs.among(counted)
         member = np.broadcast_to(counted[:, None], (costs.problems, len(counted), costs.widths[0]))
         return _Finalists(own, weights[counted], member, 1)
 
-    gain, distinct = costs.hop(hop).gain, np.unique(weights[counted])
+    gain = costs.hop(hop).gain
+    distinct = np.unique(weights[counted])
     strongest = np.zeros((costs.problems, len(distinct), gain.shape[2]))
     member = np.empty(strongest.shape, np.int64)
     member[:] = np.array([np.flatnonzero(weights == own)[0] for own in distinct])[:, None]
