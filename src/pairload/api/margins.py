@@ -100,8 +100,8 @@ def max_margin(
         paths = found.solution.pairing, found.solution.mode
         sent = powers.at_margin(some, *paths, budgets[part], found.achieved)
         weights = sharing.weights_at(found.tilt) if budgets.shape[1] == 2 else None
-        own = {"margin_db": found.achieved, "bound": found.bound, "weights": weights}
-        return answers.fields_of(some, found.solution, sent) | own
+        of_margin = {"margin_db": found.achieved, "bound": found.bound, "weights": weights}
+        return answers.fields_of(some, found.solution, sent) | of_margin
 
     found = run.solve(costs, solve)
     if loader is None:

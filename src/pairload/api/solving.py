@@ -195,12 +195,12 @@ def frontier(
     with Activity("solving", costs.problems) as activity:
         batches.run_tasks(climb, costs.problems, batches.thread_count(None))
     stairs = [climbed[problem] for problem in range(costs.problems)]
-    power = _padded([own.power for own in stairs], batch)
-    lower_bound = _padded([own.bound for own in stairs], batch)
+    power = _padded([one.power for one in stairs], batch)
+    lower_bound = _padded([one.bound for one in stairs], batch)
     exact = lower_bound >= power
     found = {
         "proven": exact,
-        "failed_check": np.array([own.failed_check for own in stairs], bool).reshape(*batch, 1),
+        "failed_check": np.array([one.failed_check for one in stairs], bool).reshape(*batch, 1),
         "seconds_left": seconds_left.reshape(*batch, 1),
     }
     with np.errstate(invalid="ignore"):
@@ -222,10 +222,10 @@ def rate_answer(
 
     def solve(some: Costs, part: slice, criteria: StoppingCriteria) -> Fields:
         if not has_two:
-            own = budgets[part, 0]
+            budget = budgets[part, 0]
             if rival is not None:
-                return answers.rate_fields(some, rival(some, own))
-            solution = optimum.most_bits(some, own, criteria)
+                return answers.rate_fields(some, rival(some, budget))
+            solution = optimum.most_bits(some, budget, criteria)
             least = powers.least_powers(some, solution.pairing, solution.mode)
             return answers.rate_fields(some, solution, least)
         if rival is not None:

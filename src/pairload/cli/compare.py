@@ -128,11 +128,11 @@ def _why_no_subgradient(limit: str) -> str:
 
 
 def _record(row: Comparison, optimum: Comparison) -> dict[str, Any]:
-    own = row.allocation
+    rival = row.allocation
     best = optimum.allocation
     assert isinstance(best, Allocation)
     objective = style.objective_name(best)
-    loss = {objective: own.objective} if isinstance(own, Allocation) else {}
+    loss = {objective: rival.objective} if isinstance(rival, Allocation) else {}
     if row.lost_margin_db is not None:
         loss["lost_margin_db"] = round(row.lost_margin_db, 4)
     elif best.budget is not None:
@@ -140,9 +140,9 @@ def _record(row: Comparison, optimum: Comparison) -> dict[str, Any]:
         loss["lost_percent"] = round(100 * row.lost_bits / (best.objective or 1), 2)
     return {
         "method": row.method,
-        "total_bits": own.total_bits,
-        "total_power": own.total_power,
+        "total_bits": rival.total_bits,
+        "total_power": rival.total_power,
         **loss,
         "extra_power_db": round(row.extra_power_db, 2),
-        "status": str(status_of(own)),
+        "status": str(status_of(rival)),
     }

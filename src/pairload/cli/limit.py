@@ -65,9 +65,11 @@ def read_budget(given: Mapping[str, Any], limit: str, widths: tuple[int, ...]) -
     if limit != "each":
         return Budget(*one_budget(given, limit, widths))
     typed = _node_budgets(given)
-    own = dict(zip(_NODES, widths, strict=True)) | typed
-    words = (f"{own[node]:g} for the {node}{_DEFAULT * (node not in typed)}" for node in own)
-    return Budget(Budgets(**own), ", ".join(words))
+    budgets = dict(zip(_NODES, widths, strict=True)) | typed
+    words = (
+        f"{budgets[node]:g} for the {node}{_DEFAULT * (node not in typed)}" for node in budgets
+    )
+    return Budget(Budgets(**budgets), ", ".join(words))
 
 
 def one_budget(given: Mapping[str, Any], limit: str, widths: tuple[int, ...]) -> tuple[float, str]:
@@ -79,7 +81,7 @@ def one_budget(given: Mapping[str, Any], limit: str, widths: tuple[int, ...]) ->
 
 
 def _node_budgets(given: Mapping[str, Any]) -> dict[str, float]:
-    return {node: own for node in _NODES if (own := given[f"{node}_budget"]) is not None}
+    return {node: budget for node in _NODES if (budget := given[f"{node}_budget"]) is not None}
 
 
 def _require_two_budgets_fit(given: Mapping[str, Any]) -> None:

@@ -119,7 +119,10 @@ def totals(best: Allocation, names: Sequence[str]) -> dict[str, list[Any]]:
     noun, member = ("relay", best.relay) if best.user is None else ("user", best.user)
     assert member is not None
     amounts = {"subcarriers": np.ones_like(member), "bits": best.bits, "power": best.power}
-    sums = {name: sums_by_member(own, member, len(names)).tolist() for name, own in amounts.items()}
+    sums = {
+        name: sums_by_member(amount, member, len(names)).tolist()
+        for name, amount in amounts.items()
+    }
     return {noun: list(range(len(names))), "name": list(names), **sums}
 
 

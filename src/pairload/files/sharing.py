@@ -92,7 +92,7 @@ def extract_members(
         names = ()
     else:
         requests = members.choose(found, request, sharing.member_axis)
-        each = [extract(found, own, settings, stem) for own in requests]
+        each = [extract(found, of_member, settings, stem) for of_member in requests]
         names = _names_of(each)
     return Stack(_stacked(each, names, settings.mean_snr_db), names)
 
@@ -123,15 +123,18 @@ def _values_of(key: Series) -> list[str]:
 def _names_of(each: list[Extraction]) -> tuple[str, ...]:
     """The titles of the last hop, or else the direct link, that is not the same for all."""
     hops = [*zip(*(one.hops for one in each), strict=True)]
-    for own in (*reversed(hops), [one.direct for one in each if one.direct]):
-        if len({hop.series for hop in own}) > 1:
-            return tuple(hop.series.title for hop in own)
+    for by_member in (*reversed(hops), [one.direct for one in each if one.direct]):
+        if len({hop.series for hop in by_member}) > 1:
+            return tuple(hop.series.title for hop in by_member)
     return ()
 
 
 def _stacked(each: list[Extraction], names: Sequence[str], mean_snr_db: float | None) -> Extraction:
     """All members take one factor to reach a mean, so that the weak ones stay weak."""
-    unscaled = [_stacked_hop(own, names) for own in zip(*(one.hops for one in each), strict=True)]
+    unscaled = [
+        _stacked_hop(by_member, names)
+        for by_member in zip(*(one.hops for one in each), strict=True)
+    ]
     direct = None
     if directs := [one.direct for one in each if one.direct]:
         direct = conversion.scaled_like(_stacked_hop(directs, names), unscaled[0], mean_snr_db)
@@ -164,5 +167,5 @@ def _stacked_hop(hops: Sequence[Hop], names: Sequence[str]) -> Hop:
 
 def _rows(values: list[Floats]) -> Floats:
     """A row for each member, or just the one if all are equal."""
-    is_common = all(np.array_equal(own, values[0]) for own in values)
+    is_common = all(np.array_equal(other, values[0]) for other in values)
     return values[0] if is_common else np.stack(values)

@@ -48,7 +48,7 @@ def classes(
         traits[1] = np.full((1, costs.widths[1] + 1), -1.0)
         traits[1][0, pairing[0]] = np.unique(traits[0], axis=1, return_inverse=True)[1].ravel()
         traits[1] = traits[1][:, :-1]
-    found = (np.unique(own, axis=1, return_index=True, return_inverse=True) for own in traits)
+    found = (np.unique(of_hop, axis=1, return_index=True, return_inverse=True) for of_hop in traits)
     rows, columns = (
         Classes(class_of.ravel(), first, potential[first])
         for (_, first, class_of), potential in zip(found, potentials, strict=True)

@@ -65,8 +65,8 @@ def plot_curves(rows: Rows, varied: Sequence[str], title: str = "") -> "Figure":
     lines = -(-len(panels) // columns)
     figure = style.new_figure(1.4 + 4 * columns, 0.7 + 3.3 * lines)
     grid = figure.subplots(lines, columns, sharey=True, squeeze=False).ravel()
-    for axes, (name, own) in zip(grid, panels.items(), strict=False):
-        _panel(axes, own, across, measure)
+    for axes, (name, panel_rows) in zip(grid, panels.items(), strict=False):
+        _panel(axes, panel_rows, across, measure)
         style.label(axes, _AXES.get(across, across), measure.words, name)
     if measure is _SAVING:
         grid[0].set_ylim(bottom=0)
@@ -86,9 +86,11 @@ def _panel(axes: "Axes", rows: Rows, across: str, measure: _Measure) -> None:
     is_numeric = all(type(value) in (int, float) for value in values)
     place = {value: value if is_numeric else at for at, value in enumerate(values)}
     for index, (method, name) in enumerate(style.METHOD_NAMES.items()):
-        own = [row for row in rows if row["method"] == method]
-        if own:
-            points = sorted((place[r[across]], r[measure.mean], r[measure.error]) for r in own)
+        method_rows = [row for row in rows if row["method"] == method]
+        if method_rows:
+            points = sorted(
+                (place[r[across]], r[measure.mean], r[measure.error]) for r in method_rows
+            )
             x, mean, error = np.array(points).T
             look = style.line(index)
             low = mean - 1.96 * error

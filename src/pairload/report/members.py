@@ -89,8 +89,8 @@ def _gains(axes: "Axes", gains: Floats, member: Ints, colours: Floats) -> None:
     if len(decibels) == 1:
         axes.plot(decibels[0], color="0.5", linewidth=0.8)
     elif len(decibels) <= _MOST_LINES:
-        for own, colour in zip(decibels, colours, strict=True):
-            axes.plot(own, color=colour, linewidth=0.8, alpha=0.6)
+        for curve, colour in zip(decibels, colours, strict=True):
+            axes.plot(curve, color=colour, linewidth=0.8, alpha=0.6)
     used = np.flatnonzero(member >= 0)
     chosen = np.broadcast_to(decibels, (len(colours), len(member)))[member[used], used]
     area = 14 if len(member) <= 2 * style.FEW else 4

@@ -76,11 +76,11 @@ def plot_comparison(comparisons: Sequence[Comparison], *, title: str = "") -> "F
     left, right = figure.subplots(1, 2, sharey=True)
     names = [style.METHOD_NAMES[row.method] for row in comparisons]
     answers = [row.allocation for row in comparisons]
-    asked = (style.objective_name(own) for own in answers if isinstance(own, Allocation))
+    asked = (style.objective_name(answer) for answer in answers if isinstance(answer, Allocation))
     words, form = _OBJECTIVES[next(asked, "total_bits")]
     values = [
-        own.objective if isinstance(own, Allocation) else round(own.total_bits, 2)
-        for own in answers
+        answer.objective if isinstance(answer, Allocation) else round(answer.total_bits, 2)
+        for answer in answers
     ]
     _bars(left, names, values, form, style.COLOURS[1])
     style.label(left, words, "")

@@ -135,10 +135,10 @@ class _MarginSearch:
         at = np.flatnonzero((lacking <= 0) & ~is_last)
         if len(at):
             found = attempt.solution
-            own = costs if len(at) == len(live) else costs.select(at)
+            chosen_costs = costs if len(at) == len(live) else costs.select(at)
             start = self._probe[live[at]], attempt.tilt[at]
             margin[at], ceiling = powers.own_margin(
-                own, found.pairing[at], found.mode[at], self._budgets[live[at]], *start
+                chosen_costs, found.pairing[at], found.mode[at], self._budgets[live[at]], *start
             )
             is_capped[at] = margin[at] >= ceiling - _NUDGE_DB
         return margin, is_capped

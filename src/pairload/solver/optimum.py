@@ -52,10 +52,10 @@ def _optimum(
     if relaxed is None:
         return _solve(costs, power_limits, targets, criteria, is_quick)
 
-    def solve_again(own: Costs, chosen: Ints) -> None:
+    def solve_again(masked: Costs, chosen: Ints) -> None:
         if len(chosen):
             goals = power_limits[chosen], targets[chosen]
-            again = _solve(own.select(chosen), *goals, criteria.select(chosen), is_quick)
+            again = _solve(masked.select(chosen), *goals, criteria.select(chosen), is_quick)
             solution.put(chosen, again)
 
     def real_power() -> Floats:

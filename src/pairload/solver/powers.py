@@ -66,13 +66,15 @@ def own_margin(
     last_tilt = tilt.copy()
 
     def draw_at(live: Ints, margin_db: Floats) -> Floats:
-        own = costs if len(live) == costs.problems else costs.select(live)
+        live_costs = costs if len(live) == costs.problems else costs.select(live)
         paths = (pairing[live], mode[live])
         margin = 10 ** (margin_db / 10)
         if budgets.shape[1] == 1:
-            spent = _raised_powers(own, *paths, margin).budgeted.sum(axis=1)
+            spent = _raised_powers(live_costs, *paths, margin).budgeted.sum(axis=1)
             return draw(spent, budgets[live, 0])
-        split = sharing.best_split(own.with_margin(margin), *paths, budgets[live], last_tilt[live])
+        split = sharing.best_split(
+            live_costs.with_margin(margin), *paths, budgets[live], last_tilt[live]
+        )
         last_tilt[live] = split.tilt
         return split.draw
 

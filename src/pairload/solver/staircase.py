@@ -81,13 +81,14 @@ def _close_widest(
                 if (seconds := deadline.seconds_left()) <= 0:
                     break
                 share = min(max(seconds / (len(waiting) - turn), _LEAST_SHARE_SECONDS), seconds)
-                own = StoppingCriteria.each(1, share, criteria.tolerance, criteria.stop)
-                found = _solved(costs, targets[[point]], own, is_quick=False)
+                for_point = StoppingCriteria.each(1, share, criteria.tolerance, criteria.stop)
+                found = _solved(costs, targets[[point]], for_point, is_quick=False)
                 power[point] = min(power[point], found.power[0])
                 is_exact = found.bound[0] == found.power[0]
                 bound[point] = power[point] if is_exact else max(bound[point], found.bound[0])
                 has_failed |= found.failed_check
-                if not own.has_time[0] and power[point] > bound[point] * (1 + criteria.tolerance):
+                is_open = power[point] > bound[point] * (1 + criteria.tolerance)
+                if is_open and not for_point.has_time[0]:
                     cut_short.append(point)
             waiting = np.array(cut_short, np.int64)
     return _monotone(Stairs(power, bound, has_failed))

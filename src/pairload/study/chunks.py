@@ -77,7 +77,9 @@ def run_chunk(chunk: Chunk) -> Sums:
         for method in chunk.methods
         if method != WATERFILL
     }
-    sums = {method: _sums(point, own, answers.get("optimal")) for method, own in answers.items()}
+    sums = {
+        method: _sums(point, answer, answers.get("optimal")) for method, answer in answers.items()
+    }
     if WATERFILL in chunk.methods:
         top = ceiling(link, modes, point.whole_budget())
         sums[WATERFILL] = _summed(top.bound, top.total_power, top.total_bits == top.bound)
@@ -94,21 +96,21 @@ def _answer(chunk: Chunk, link: Link, modes: Modes, method: str) -> Allocation:
         ) from None
 
 
-def _sums(point: Point, own: Allocation, best: Allocation | None) -> tuple[Any, ...]:
-    proven = own.status == Status.OPTIMAL
+def _sums(point: Point, answer: Allocation, best: Allocation | None) -> tuple[Any, ...]:
+    proven = answer.status == Status.OPTIMAL
     if point.rate is None:
-        bits = own.objective * point.members if point.fair else own.total_bits
-        return _summed(bits, own.total_power, proven)
-    if not own.total_power.all():
+        bits = answer.objective * point.members if point.fair else answer.total_bits
+        return _summed(bits, answer.total_power, proven)
+    if not answer.total_power.all():
         raise InputError(
             f"the direct link alone carries rate = {point.rate:g} on some channels, so the mean "
             'power in dB has no value; raise the rate, or budget both nodes with limit = "total"'
         )
-    power_db = 10 * np.log10(own.total_power / point.subcarriers)
-    sums = _summed(power_db, own.total_power, proven)
+    power_db = 10 * np.log10(answer.total_power / point.subcarriers)
+    sums = _summed(power_db, answer.total_power, proven)
     if best is None:
         return sums
-    return *sums, *_moments(10 * np.log10(own.total_power / best.total_power))
+    return *sums, *_moments(10 * np.log10(answer.total_power / best.total_power))
 
 
 def _summed(scores: NDArray[Any], power: Floats, proven: Bools) -> tuple[Any, ...]:

@@ -192,8 +192,8 @@ class _Totals:
 
     def _count(self, chunk: Chunk, sums: Sums) -> None:
         with self._lock:
-            for method, own in sums.items():
-                self._tallies[chunk.place, method].add(chunk.trials, own)
+            for method, method_sums in sums.items():
+                self._tallies[chunk.place, method].add(chunk.trials, method_sums)
             self._done += chunk.trials
             self.activity.advance(chunk.trials)
             if self._progress is not None:

@@ -72,25 +72,25 @@ def standings(
             yield Standing(best, 0, 0.0)
             continue
         try:
-            own = answering.allocation(asked, method, time_limit, tolerance, None)
+            rival = answering.allocation(asked, method, time_limit, tolerance, None)
         except InfeasibleError:
             if methods is not None:
                 raise
             continue
-        lost = 0 if best.budget is None else best.objective - own.objective
-        yield Standing(own, lost, _decibels(_power_to_match(asked, own, best, run), least))
+        lost = 0 if best.budget is None else best.objective - rival.objective
+        yield Standing(rival, lost, _decibels(_power_to_match(asked, rival, best, run), least))
 
 
-def _power_to_match(asked: Asked, own: Allocation, best: Allocation, run: Run) -> float:
+def _power_to_match(asked: Asked, rival: Allocation, best: Allocation, run: Run) -> float:
     """The least power for the optimum's objective, on the subcarriers that a method shares out."""
     if best.budget is None:
-        return float(own.total_power)
+        return float(rival.total_power)
     ladder, _ = asked.questions.ladder(asked.costs, 0)
     mode = np.searchsorted(asked.costs.mode_steps.bits, best.bits)
     option = asked.costs.option(best.relay if best.user is None else best.user, mode)  # type: ignore[arg-type]
     need = ladder.at(ladder.level_of(option)).need
     matching = Questions(need[None, :-1], weights=asked.questions.weights, total=need[-1:])
-    costs = rivals.costs_under(asked, own.method)
+    costs = rivals.costs_under(asked, rival.method)
 
     def solve(_: Costs, part: slice, criteria: StoppingCriteria) -> Fields:
         found = answer(costs, matching, criteria)

@@ -79,10 +79,10 @@ class _Walk:
     def _members(self, group: Any) -> dict[str, Any]:
         """What the group itself holds, without links and what lies in other files."""
         links = {name: group.get(name, getlink=True) for name in group if name[0] != "#"}
-        own = {name: group[name] for name in links if isinstance(links[name], self.h5py.HardLink)}
+        held = {name: group[name] for name in links if isinstance(links[name], self.h5py.HardLink)}
         return {
             name: item
-            for name, item in own.items()
+            for name, item in held.items()
             if not (isinstance(item, self.h5py.Dataset) and (item.external or item.is_virtual))
         }
 

@@ -50,7 +50,7 @@ def _variable(block: str, rest: Iterator[str]) -> tuple[str, Any]:
     data = re.sub(r"^[#%].*", "", block, flags=re.MULTILINE).strip()
 
     def following(count: int) -> list[tuple[str, Any]]:
-        found = [_variable(own, rest) for _, own in zip(range(count), rest, strict=False)]
+        found = [_variable(block, rest) for _, block in zip(range(count), rest, strict=False)]
         _require_count(name, len(found), count)
         return found
 

@@ -69,11 +69,11 @@ def _as_series(arrays: list[tuple[str, NDArray[Any]]]) -> list[Series]:
     for name, array in arrays:
         by_name.setdefault(name or UNNAMED, []).append(array)
     variables: dict[str, Any] = {}
-    for name, own in by_name.items():
-        if len({array.shape for array in own}) == 1:
-            variables[name] = own[0] if len(own) == 1 else np.stack(own)
+    for name, same_name in by_name.items():
+        if len({array.shape for array in same_name}) == 1:
+            variables[name] = same_name[0] if len(same_name) == 1 else np.stack(same_name)
         else:
-            variables |= {f"{name}{{{at}}}": array for at, array in enumerate(own, 1)}
+            variables |= {f"{name}{{{at}}}": array for at, array in enumerate(same_name, 1)}
     found = to_series(iter(variables.items()))
     if not all(one.values.ndim == 1 for one in found):
         return found

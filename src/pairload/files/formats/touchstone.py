@@ -164,7 +164,9 @@ def _options(words: list[str]) -> tuple[str, str, str, str]:
         words = [word for word in words if word != "r" and not re.match(r"[\d.(]", word)]
     if odd := set(words).difference(*_OPTIONS):
         raise InputError(f"its option line has {min(odd)!r:.40}, which Touchstone does not know")
-    unit, kind, form = (next((w for w in words if w in own), own[0]) for own in _OPTIONS)
+    unit, kind, form = (
+        next((w for w in words if w in choices), choices[0]) for choices in _OPTIONS
+    )
     return unit, kind, form, resistance
 
 

@@ -48,12 +48,12 @@ class Settings:
 
     def packing_of(self, series: Series) -> Packing:
         """How to decode a series: as the user says, and for the rest as its file does."""
-        own = series.packing or Packing(series.values)
+        packing = series.packing or Packing(series.values)
         return Packing(
-            own.stored,
-            own.scale if self.scale is None else self.scale,
-            own.offset if self.offset is None else self.offset,
-            own.null_codes + self.nulls,
+            packing.stored,
+            packing.scale if self.scale is None else self.scale,
+            packing.offset if self.offset is None else self.offset,
+            packing.null_codes + self.nulls,
         )
 
     @property
@@ -239,12 +239,12 @@ def _decoded(series: Series, unit: Unit, is_junk: Bools, settings: Settings) -> 
 
 
 def _decoding(series: Series, settings: Settings) -> str:
-    own = series.packing or Packing(series.values)
+    packing = series.packing or Packing(series.values)
     steps = []
-    if settings.scale is None and own.scale != 1:
-        steps.append(f"scale_factor {own.scale:g}")
-    if settings.offset is None and own.offset != 0:
-        steps.append(f"add_offset {own.offset:g}")
+    if settings.scale is None and packing.scale != 1:
+        steps.append(f"scale_factor {packing.scale:g}")
+    if settings.offset is None and packing.offset != 0:
+        steps.append(f"add_offset {packing.offset:g}")
     return " and ".join(steps)
 
 

@@ -59,11 +59,11 @@ def bare_key(name: str) -> str:
 
 def unit(name: str) -> Unit | None:
     """The unit that the name states."""
-    own = words(name)
-    stated = {_UNITS[word] for word in own if word in _UNITS}
+    heading = words(name)
+    stated = {_UNITS[word] for word in heading if word in _UNITS}
     if len(stated) != 1:
         return None
-    is_modulus = _AMPLITUDE.intersection(own) or name.count("|") == 2
+    is_modulus = _AMPLITUDE.intersection(heading) or name.count("|") == 2
     is_amplitude = is_modulus and not _SQUARED.search(name)
     return "amplitude" if "linear" in stated and is_amplitude else stated.pop()
 

@@ -25,24 +25,24 @@ def choose(found: list[Series], request: Request, axis: int | None) -> list[Requ
     }
     for hop in request.hops:
         if f"--hop{hop}" not in chosen:
-            taken = [one.title for own in chosen.values() for one in own]
+            taken = [one.title for named in chosen.values() for one in named]
             chosen[f"--hop{hop}"] = _unnamed(found, request, hop, taken)
     if request.hops == {1: None, 2: None}:
         chosen["--hop2"] = _in_order_of(chosen["--hop1"], chosen["--hop2"])
     lines = {
-        option: [line for one in own for line in _lines(one, found, option, axis)]
-        for option, own in chosen.items()
+        option: [line for one in named for line in _lines(one, found, option, axis)]
+        for option, named in chosen.items()
     }
 
     members = max(map(len, lines.values()))
-    for option, own in lines.items():
-        if len(own) not in (1, members):
+    for option, runs in lines.items():
+        if len(runs) not in (1, members):
             longest = max(lines, key=lambda name: len(lines[name]))
             raise InputError(
                 f"{longest} names {members} runs of gains, so {option} must name as many, or one "
-                f"for all, but it names {len(own)}"
+                f"for all, but it names {len(runs)}"
             )
-        own *= members // len(own)
+        runs *= members // len(runs)
     return [
         Request(
             hops={hop: lines[f"--hop{hop}"][at] for hop in request.hops},

@@ -26,8 +26,8 @@ def keep_rows(found: list[Series], where: Mapping[str, Sequence[str]]) -> list[S
     for column, values in where.items():
         keys = []
         for sheet in dict.fromkeys(one.sheet for one in found):
-            own = matrices.with_lines([one for one in found if one.sheet == sheet])
-            keys.append(by_name.lookup_optional(own, column, "--where"))
+            on_sheet = matrices.with_lines([one for one in found if one.sheet == sheet])
+            keys.append(by_name.lookup_optional(on_sheet, column, "--where"))
         for key in list(filter(None, keys)) or [by_name.lookup(found, column, "--where")]:
             kept = _rows_holding(key, values)
             found = [_with_rows(one, key, kept) if one.sheet == key.sheet else one for one in found]

@@ -119,8 +119,8 @@ def _body(plain: list[Row]) -> tuple[list[int], list[Row]]:
         raise InputError(f"it holds no table of numbers{quoted}")
 
     def values_and_words(row: Row) -> tuple[int, int]:
-        own = [row.cells[at] for at in numeric if at < len(row.cells)]
-        return sum(map(is_value, own)), sum(map(is_text, own))
+        in_numeric = [row.cells[at] for at in numeric if at < len(row.cells)]
+        return sum(map(is_value, in_numeric)), sum(map(is_text, in_numeric))
 
     # The table starts at the first row of numbers, unless that is one of a few lines of settings
     # above the heading.

@@ -105,10 +105,10 @@ class MemberCosts(Costs):
     def alone(self, member: int) -> Costs:
         """The plain costs of one member."""
 
-        def own(values: Floats) -> Floats:
+        def of_member(values: Floats) -> Floats:
             return np.ascontiguousarray(values[:, member % values.shape[1]])
 
-        return self._plain(_mapped(self.hop1, own), _mapped(self.hop2, own))
+        return self._plain(_mapped(self.hop1, of_member), _mapped(self.hop2, of_member))
 
     def owned_by(self, incoming: Ints, outgoing: Ints) -> Costs:
         """The plain costs once each subcarrier has its member, ``[problem, subcarrier]``.
@@ -129,9 +129,9 @@ class MemberCosts(Costs):
 
     def _with_hops(self, hop1: Hop, hop2: Hop, members: int) -> Self:
         options = slice(1 + members * self.modes)
-        own = self.mode_steps
+        by_mode = self.mode_steps
         mode = self.mode[options]
-        steps = Steps(own.counts[mode], own.size, own.bits[mode])
+        steps = Steps(by_mode.counts[mode], by_mode.size, by_mode.bits[mode])
         thresholds = self.thresholds[:, options]
         return replace(
             self, hop1=hop1, hop2=hop2, steps=steps, thresholds=thresholds, members=members
@@ -162,8 +162,10 @@ def _owned(hop: Hop, owner: Ints) -> Hop:
     def chosen(values: Floats) -> Floats:
         if values.shape[1] == 1:
             return np.ascontiguousarray(values[:, 0])
-        own = values[np.arange(len(owner))[:, None], owner, np.arange(owner.shape[1])]
-        return np.where(owner >= 0, own, values.min(axis=1)) if owner.min(initial=0) < 0 else own
+        owned = values[np.arange(len(owner))[:, None], owner, np.arange(owner.shape[1])]
+        if owner.min(initial=0) >= 0:
+            return np.asarray(owned)
+        return np.where(owner >= 0, owned, values.min(axis=1))
 
     return _mapped(hop, chosen)
 

@@ -325,6 +325,6 @@ def _distinct(gains: Floats) -> tuple[Floats, Ints]:
     return values[None], index
 
 
-def _sheets(own: Shape, batch: Shape) -> Ints:
+def _sheets(table_batch: Shape, batch: Shape) -> Ints:
     """For each problem of ``batch``, which of a link's ``own`` problems it is."""
-    return np.broadcast_to(np.arange(math.prod(own)).reshape(own), batch).flatten()
+    return np.broadcast_to(np.arange(math.prod(table_batch)).reshape(table_batch), batch).flatten()

@@ -9,7 +9,9 @@ from itertools import chain
 
 def _nr(rates: dict[int, tuple[float, ...]]) -> tuple[float, ...]:
     """From the code rates, in 1,024ths, of each constellation."""
-    return tuple(chain(*([bits * rate / 1024 for rate in own] for bits, own in rates.items())))
+    return tuple(
+        chain(*([bits * rate / 1024 for rate in code_rates] for bits, code_rates in rates.items()))
+    )
 
 
 #: The bits of each scheme.

@@ -73,7 +73,7 @@ class Tree:
             likelier = children[0] if children else None
             for child in children[1:]:
                 heapq.heappush(waiting, child)
-            open_bounds = [own.least_power for own in waiting[:1] + children]
+            open_bounds = [open_node.least_power for open_node in waiting[:1] + children]
             progress.raise_bound(min([self._elsewhere, *open_bounds]))
             if progress.is_settled or not open_bounds or progress.seconds_left() <= 0:
                 return
@@ -135,8 +135,8 @@ class Tree:
 
 def _counted(costs: MemberCosts, counts: Floats) -> Floats:
     """``[group]``: the paths in each member's modes from some mode up, and then all members'."""
-    own = counts[1:].reshape(costs.members, -1)[:, ::-1].cumsum(axis=1)[:, ::-1]
-    return np.append(own, own.sum(axis=0))
+    from_mode_up = counts[1:].reshape(costs.members, -1)[:, ::-1].cumsum(axis=1)[:, ::-1]
+    return np.append(from_mode_up, from_mode_up.sum(axis=0))
 
 
 def _options(costs: MemberCosts, group: int) -> Ints:

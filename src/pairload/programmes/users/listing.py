@@ -45,8 +45,8 @@ def of_every_kind(network: Network, potentials: Potentials, count: int) -> Arcs:
     found = []
     first_kind = 0
     for outlay in potentials.outlays:
-        own = min(count, outlay.shape[1])
-        start = np.argpartition(outlay, own - 1, axis=1)[:, :own]
+        taken = min(count, outlay.shape[1])
+        start = np.argpartition(outlay, taken - 1, axis=1)[:, :taken]
         kind = np.arange(len(outlay))[:, None] + 0 * start
         is_usable = (outlay[kind, start] < np.inf) & (potentials.least[kind + first_kind] < np.inf)
         kind = kind[is_usable] + first_kind
@@ -70,8 +70,8 @@ def _starts(potentials: Potentials, slack: float, most: int) -> tuple[Ints, Ints
     found = []
     first_kind = 0
     for outlay in potentials.outlays:
-        own = slice(first_kind, first_kind + len(outlay))
-        cost = outlay + (potentials.least[own] - potentials.lowest[own])[:, None]
+        kinds = slice(first_kind, first_kind + len(outlay))
+        cost = outlay + (potentials.least[kinds] - potentials.lowest[kinds])[:, None]
         limit = min(slack, np.finfo(float).max)
         if cost.size > most:
             limit = min(limit, np.partition(cost.ravel(), most)[most])

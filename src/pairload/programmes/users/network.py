@@ -100,7 +100,9 @@ class Network(ABC):
 
     def _completed(self, earned: Floats, hops: list[Floats], outlays: list[Floats]) -> Potentials:
         surplus = math.fsum(
-            np.concatenate([own * hop.size for own, hop in zip(hops, self.hops, strict=True)])
+            np.concatenate(
+                [potential * hop.size for potential, hop in zip(hops, self.hops, strict=True)]
+            )
         )
         lowest = np.concatenate([table.min(axis=1) for table in outlays])
         reduced = np.maximum(lowest[self.kind_of].sum(axis=0) - earned, 0.0)

@@ -118,10 +118,10 @@ def _likeliest_uses(network: Network, arcs: Arcs, used: Floats) -> Ints:
     left = [hop.size.copy() for hop in network.hops]
     uses = np.zeros(len(used), np.int64)
     for arc in np.argsort(-used)[: np.count_nonzero(used > 1e-6)]:
-        ends = [(own, end[arc]) for own, end in zip(left, arcs.ends, strict=False)]
-        uses[arc] = min(max(round(used[arc]), 1), *(own[end] for own, end in ends))
-        for own, end in ends:
-            own[end] -= uses[arc]
+        ends = [(unused, end[arc]) for unused, end in zip(left, arcs.ends, strict=False)]
+        uses[arc] = min(max(round(used[arc]), 1), *(unused[end] for unused, end in ends))
+        for unused, end in ends:
+            unused[end] -= uses[arc]
     return uses
 
 

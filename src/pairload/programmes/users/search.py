@@ -72,7 +72,7 @@ def _price_the_cuts(progress: Progress, priced: Priced, useful: Arcs | None) -> 
         if found.is_whole:
             progress.consider(relaxation.pool, found.used, found.counts)
         latest = _priced(progress, priced.demands, found.prices, found.outgoing)
-        priced = max(priced, latest, key=lambda own: own.dual_bound)
+        priced = max(priced, latest, key=lambda rival: rival.dual_bound)
         is_converged = found.power - priced.dual_bound <= _NEARLY * found.power
         if is_enough() or (is_converged and (found.is_met or progress.is_settled)):
             break

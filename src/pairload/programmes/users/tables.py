@@ -59,10 +59,10 @@ def least_outlays(
         return outlays
     duals = dual.Duals(np.array([price]), outlays[:1], outgoing[None])
     unrewarded = replace(costs.mode_steps, counts=0 * costs.mode_steps.counts)
-    for member, own in enumerate(outlays[1:].reshape(costs.members, costs.modes, -1)):
+    for member, of_member in enumerate(outlays[1:].reshape(costs.members, costs.modes, -1)):
         if seconds_left() > 0:
             alone = replace(costs.alone(member), steps=unrewarded)
-            own[:] = -dual.best_profits(alone, duals, 1)[1:, 0]
+            of_member[:] = -dual.best_profits(alone, duals, 1)[1:, 0]
     return outlays
 
 

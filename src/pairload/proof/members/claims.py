@@ -100,8 +100,8 @@ class Claim:
         of_sum = 0.0
         if is_of_sum and questions.shares is None and weights.any():
             of_sum = float((worth[weights > 0] / weights[weights > 0]).min())
-        own = np.maximum(worth - of_sum * weights, 0.0) * float(costs.mode_steps.size)
-        return np.append(own, of_sum * float(questions.rewards(costs, 0).size))
+        of_users = np.maximum(worth - of_sum * weights, 0.0) * float(costs.mode_steps.size)
+        return np.append(of_users, of_sum * float(questions.rewards(costs, 0).size))
 
     def _judge_power(self, surplus: float) -> tuple[bool, bool]:
         """Whether a least power beats its own bound, and whether the prices support that bound."""

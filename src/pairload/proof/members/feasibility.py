@@ -118,5 +118,5 @@ def unmet(costs: MemberCosts, answers: Answers) -> Iterator[Fault]:
 
 def _has_other_weights(answers: Answers) -> Bools:
     ones = np.ones(answers.user_bits.shape)
-    stated, own = (ones if x is None else x for x in (answers.user_weights, answers.weights))
-    return np.asarray(stated != own)
+    stated, of_link = (ones if x is None else x for x in (answers.user_weights, answers.weights))
+    return np.asarray(stated != of_link)

@@ -100,12 +100,12 @@ class Search(ABC):
     def _traders(self, problem: int, deadline: Deadline) -> Iterator[tuple[Ints, Trader]]:
         """One for each of the last weighted answers, with its pairing, while they can help."""
         one = np.array([problem])
-        own = [
+        starts = [
             (pairings[at], modes[at])
             for live, pairings, modes in self._tried
             if (at := live == problem).any()
         ]
-        for paths in own[: -_MOST_STARTS - 1 : -1]:
+        for paths in starts[: -_MOST_STARTS - 1 : -1]:
             given = self._costs.select(one), self._budgets[one], paths
             yield paths[0], Trader(*given, self._bound_tilt[one], self._best.price[problem])
             if not self._is_unsettled(one)[0] or deadline.seconds_left() <= 0:

@@ -26,7 +26,7 @@ def solve(
 ) -> None:
     """Answer one problem of a batch."""
     one = np.array([problem])
-    own, own_criteria = costs.select(one), criteria.select(one)
+    one_costs, one_criteria = costs.select(one), criteria.select(one)
     demands = questions.demands(costs, problem)
     budget = np.inf
     if questions.budget is not None:
@@ -34,17 +34,16 @@ def solve(
     into.put_plain_bound(costs, questions, problem)
 
     with criteria.deadline(problem) as deadline:
-        pricing = (RelayedPricing if own.pairs_freely else Pricing)(
-            own, Clock(deadline.seconds_left)
-        )
+        kind = RelayedPricing if one_costs.pairs_freely else Pricing
+        pricing = kind(one_costs, Clock(deadline.seconds_left))
         goal = Goal(budget, criteria.tolerance if questions.budget is None else np.inf)
         found, evidence = _cheapest(pricing, demands, goal)
         if found.choice is not None and questions.budget is None:
-            _put_least_power(questions, problem, own, found.choice, found, evidence, into)
+            _put_least_power(questions, problem, one_costs, found.choice, found, evidence, into)
         elif found.choice is not None:
             _put_highest(questions, problem, pricing, budget, found.choice, criteria, into)
     if found.choice is None:
-        alone = _out_of_reach_alone(own, demands.need[:-1], budget, own_criteria)
+        alone = _out_of_reach_alone(one_costs, demands.need[:-1], budget, one_criteria)
         raise UnmetError(problem, found.obstacle is None or alone is not None, alone)
 
 

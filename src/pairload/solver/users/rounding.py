@@ -46,9 +46,10 @@ def diffused(relaxation: Relaxation, options: int) -> Ints:
     owed = np.zeros(options)
     ends = np.append(starts[1:], len(option))
     for m in np.flatnonzero(most < 0.99):
-        own, shares = option[starts[m] : ends[m]], share[starts[m] : ends[m]]
-        owed[own] += shares
-        chosen[m] = own[np.where(shares >= 0.01 * most[m], owed[own], -np.inf).argmax()]
+        candidates, shares = option[starts[m] : ends[m]], share[starts[m] : ends[m]]
+        owed[candidates] += shares
+        claims = np.where(shares >= 0.01 * most[m], owed[candidates], -np.inf)
+        chosen[m] = candidates[claims.argmax()]
         owed[chosen[m]] -= 1
     return chosen
 

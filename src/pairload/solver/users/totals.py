@@ -46,17 +46,17 @@ def solve(
     weights = np.ones(costs.members) if questions.weights is None else questions.weights[0]
     finalists = _finalists(costs, weights)
     rewards = weighted_steps(costs.mode_steps, finalists.weights)
-    own = finalists.costs
+    final_costs = finalists.costs
     size = float(rewards.size)
-    if own.members == 1:  # a plain link, which may suit a faster engine
-        solution = _optimum(own.alone(0), questions, criteria)
+    if final_costs.members == 1:  # a plain link, which may suit a faster engine
+        solution = _optimum(final_costs.alone(0), questions, criteria)
     else:
-        solution = _optimum(replace(own, steps=rewards), questions, criteria)
+        solution = _optimum(replace(final_costs, steps=rewards), questions, criteria)
 
     into.put(
         chosen,
         pairing=solution.pairing,
-        option=costs.option(finalists.member_of(solution), own.mode[solution.mode]),
+        option=costs.option(finalists.member_of(solution), final_costs.mode[solution.mode]),
         hop1_potential=solution.hop1_potential * size,
         hop2_potential=solution.hop2_potential * size,
         user_price=weights,
@@ -86,15 +86,15 @@ def _finalists(costs: MemberCosts, weights: Floats) -> _Finalists:
     counted = np.flatnonzero(weights)
     hop = _only_differing_hop(costs)
     if hop is None:
-        own = costs if len(counted) == costs.members else costs.among(counted)
+        counted_costs = costs if len(counted) == costs.members else costs.among(counted)
         member = np.broadcast_to(counted[:, None], (costs.problems, len(counted), costs.widths[0]))
-        return _Finalists(own, weights[counted], member, 1)
+        return _Finalists(counted_costs, weights[counted], member, 1)
 
     gain = costs.hop(hop).gain
     distinct = np.unique(weights[counted])
     strongest = np.zeros((costs.problems, len(distinct), gain.shape[2]))
     member = np.empty(strongest.shape, np.int64)
-    member[:] = np.array([np.flatnonzero(weights == own)[0] for own in distinct])[:, None]
+    member[:] = np.array([np.flatnonzero(weights == weight)[0] for weight in distinct])[:, None]
     for user, place in zip(counted, np.searchsorted(distinct, weights[counted]), strict=True):
         own_gain = gain[:, user % gain.shape[1]]
         np.putmask(member[:, place], own_gain > strongest[:, place], user)
