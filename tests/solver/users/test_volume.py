@@ -8,6 +8,7 @@ import pytest
 
 import pairload as pl
 from pairload.programmes import highs
+from pairload.programmes.users import search
 from tests.cases import WIFI, random_modes, spy
 from tests.cells import known_link, random_cell
 from tests.volume_of_members import KINDS, check_cell, proven
@@ -16,6 +17,13 @@ from tests.volume_of_members import KINDS, check_cell, proven
 @pytest.mark.parametrize("kind", range(len(KINDS)), ids=lambda kind: str(KINDS[kind]))
 def test_every_question_matches_exhaustive_search(kind):
     assert check_cell(kind, seed=0, each=1)["questions"] > 0
+
+
+def test_a_least_power_is_proven_where_the_prices_dwarf_it(monkeypatch):
+    """One path is so much cheaper than the next that any price over many decades is best."""
+    repricings = spy(monkeypatch, search, "_with_modest_prices")
+    check_cell(KINDS.index((("af", "source", "level"), False, False)), seed=1002)
+    assert repricings
 
 
 @pytest.mark.parametrize("direct", [False, True])

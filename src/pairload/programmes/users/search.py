@@ -23,6 +23,7 @@ _ARCS_PER_KIND = 4
 _MOST_ROUNDS = 60  # of the linear programme
 _NEARLY = 1e-7  # the share of the power that further rounds are not worth
 _GROWTH = 4
+_MODEST_EARNINGS = 30.0  # times the power; less leaves more slack to search
 
 
 class _Relaxed(NamedTuple):
@@ -46,6 +47,8 @@ def search(progress: Progress, start: DualBound) -> Finding:
         first = _united(listed.select(slice(_first_size(progress))), pool)
         Tree(progress, priced, listed, complete_to, first).explore()
     obstacle = None if progress.is_settled else _ask_highs(progress, priced)
+    if obstacle is Obstacle.PRECISION and (modest := _with_modest_prices(progress, priced)):
+        obstacle = _ask_highs(progress, modest)
     outgoing = priced.potentials.hops[-1][network.hops[-1].class_of]
     surplus = priced.potentials.surplus
     bound = DualBound(cuts, priced.prices, outgoing, surplus, pool, pairing, option)
@@ -114,6 +117,17 @@ def _ask_highs(progress: Progress, priced: Priced) -> Obstacle | None:
             return Obstacle.SIZE if complete_to < slack else Obstacle.PRECISION
         further *= _GROWTH
     return Obstacle.TIME
+
+
+def _with_modest_prices(progress: Progress, priced: Priced) -> Priced | None:
+    """Lower prices, if the earnings so dwarf the power that their rounding blurs the bound."""
+    power = priced.dual_bound + progress.slack(priced)
+    earnings = float(priced.prices @ priced.demands.need)
+    if earnings <= _MODEST_EARNINGS * power:
+        return None
+    scale = _MODEST_EARNINGS * power / earnings
+    outgoing = scale * priced.potentials.hops[-1]
+    return _priced(progress, priced.demands, scale * priced.prices, outgoing)
 
 
 def _solve(progress: Progress, priced: Priced, arcs: Arcs, complete_to: float) -> None:
