@@ -1,6 +1,7 @@
 """The routes that only hard questions take, each on its own and in volume."""
 
 import json
+import os
 import subprocess
 import sys
 
@@ -180,6 +181,7 @@ def test_the_slow_links_come_near_their_bounds_with_no_programme(shared, monkeyp
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="needs a limit on the address space")
+@pytest.mark.skipif("ASAN_OPTIONS" in os.environ, reason="the sanitizer cannot run under one")
 def test_running_out_of_memory_in_the_core_is_a_memory_error():
     code = """
 import resource, numpy as np, pairload as pl
