@@ -326,5 +326,5 @@ def _distinct(gains: Floats) -> tuple[Floats, Ints]:
 
 
 def _sheets(table_batch: Shape, batch: Shape) -> Ints:
-    """For each problem of ``batch``, which of a link's ``own`` problems it is."""
+    """For each problem of ``batch``, which of the table's problems it is."""
     return np.broadcast_to(np.arange(math.prod(table_batch)).reshape(table_batch), batch).flatten()
