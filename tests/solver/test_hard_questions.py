@@ -165,6 +165,16 @@ def test_with_next_to_no_time_answers_are_still_valid_and_bounded():
 
 
 @allows_unproven
+@pytest.mark.parametrize("bits", [300, 900], ids=["positive", "negative"])
+def test_a_margin_that_runs_out_of_time_still_has_a_close_bound(bits):
+    hops = [pl.rayleigh_gains(128, snr_db=snr_db, seed=snr_db) for snr_db in (22, 16, 5)]
+    link, budgets = pl.DecodeForward(*hops[:2], direct=hops[2]), pl.Budgets(source=128, relay=64)
+    best = pl.max_margin(link, WIFI, bits, budgets, time_limit=1e-9)
+    assert (best.margin_db > 0) == (bits == 300)
+    assert best.bound - best.margin_db < 2
+
+
+@allows_unproven
 def test_the_slow_links_come_near_their_bounds_with_no_programme(shared, monkeypatch):
     monkeypatch.setattr(plain, "search", lambda *given: plain.Finding())
     monkeypatch.setattr(last_resort, "close", lambda *given: None)

@@ -28,6 +28,8 @@ _LONGEST_LEAP_DB = 10.0
 #: Where only a bound is sought, each probe lies this many times further off than the last, and with
 #: no time left, at least so far.
 _BOUND_GROWTH, _LATE_STEP_DB = 4.0, 0.02
+#: With no time left, the search still tries to bring its bound this close.
+_USEFUL_BOUND_DB = 0.25
 #: Dinkelbach's method mostly ends within so many probes. After them, every second one bisects.
 _PLAIN_PROBES = 8
 #: The part of the tolerance that a probe may use. The rest is for the steps that seek a bound.
@@ -106,8 +108,8 @@ class _MarginSearch:
             self._probe[live] = self._next_probe(live, budget_runs_out, is_capped)
         probe, bound = self._probe[live], self._bound[live]
         is_open = (probe < bound) & (bound > self._achieved[live] + MARGIN_RESOLUTION_DB)
-        has_both = (bound < np.inf) & (self._achieved[live] > -np.inf)
-        may_go_on = self._criteria.may_go_on[live] | ~has_both
+        has_no_useful_bound = bound > self._achieved[live] + _USEFUL_BOUND_DB
+        may_go_on = self._criteria.may_go_on[live] | has_no_useful_bound
         return np.asarray(live[is_open & may_go_on & (np.abs(probe) < MAX_MARGIN_DB)])
 
     def _attempt(self, live: Ints, raised: Costs) -> Attempt:
