@@ -27,11 +27,11 @@ def repaired(
         return None
     users = len(demands.need) - 1
     for user in np.flatnonzero(demands.need[:users] > 0).tolist():
-        if not loading.fill(user):
+        if not loading.fill(user, prices[-1]):
             return None
         if is_fractional and prices[user] > 0 and seconds_left() > 0:
             loading.reload(user, prices)
-    loading.fill(users)
+    loading.fill(users, 0.0)
     loading.trim(prices)
     return loading.option
 
@@ -98,12 +98,15 @@ class _Loading:
                 self._change(m, best[m])
         return True
 
-    def fill(self, row: int) -> bool:
-        """Meet a row by the changes with the least power per step, which leave no user short."""
+    def fill(self, row: int, price_of_sum: float) -> bool:
+        """Meet a row by the changes with the least power per step, which leave no user short.
+
+        What a change takes from the weighted sum must be bought back, at ``price_of_sum``.
+        """
         worth = self._demands.worth[row]
         options = np.flatnonzero(worth)
         while self._excess[row] < 0:
-            rate = self._rates(row, options)
+            rate = self._rates(row, options, price_of_sum)
             lowest = rate.min(axis=0)
             if lowest.min() == np.inf or (row == self._users and self._seconds_left() <= 0):
                 return False
@@ -118,13 +121,16 @@ class _Loading:
                     self._change(m, option)
         return True
 
-    def _rates(self, row: int, options: Ints) -> Floats:
+    def _rates(self, row: int, options: Ints, price_of_sum: float) -> Floats:
         """``[option, m]``: the further power for each step that a row still lacks."""
         worth, owner = self._demands.worth[row], self._user[self.option]
         is_free = (self._excess[owner] >= self._carried[self.option]) | (self.option == 0)
         is_allowed = is_free | (self._user[options, None] == owner)
         gain = np.minimum(worth[options, None] - worth[self.option], -self._excess[row])
         extra = self._power[options] - self._power[self.option, self._m]
+        if price_of_sum:
+            earned = price_of_sum * self._demands.worth[-1]
+            extra += earned[self.option] - earned[options, None]
         rate = np.full(extra.shape, np.inf)
         np.divide(extra, gain, out=rate, where=is_allowed & (gain > 0))
         return rate
