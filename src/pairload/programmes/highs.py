@@ -14,7 +14,8 @@ from numpy.typing import ArrayLike
 from pairload.model.arrays import Floats, Ints
 from pairload.programmes import highs_run
 from pairload.programmes.background import new_flag, run_in_background
-from pairload.programmes.highs_process import CannotStartError, Child, idle_child
+from pairload.programmes.children import CannotStartError
+from pairload.programmes.highs_process import Child, idle_child
 from pairload.programmes.highs_run import Ending, Model
 
 #: Callers scale their costs so that the slack is this. HiGHS's absolute tolerances are then

@@ -8,7 +8,6 @@ import atexit
 import os
 import pickle
 import subprocess
-import sys
 import threading
 import time
 from collections import defaultdict
@@ -17,6 +16,7 @@ from contextlib import contextmanager, suppress
 from typing import IO, cast
 
 from pairload.programmes import highs_run
+from pairload.programmes.children import CannotStartError, start_python
 from pairload.programmes.highs_run import Ending, Listener, Model
 
 _POLL_SECONDS = 0.02
@@ -24,30 +24,16 @@ _GRACE_SECONDS = 0.1  # to stop by itself; longer saves more restarts, and overr
 _PIPE_FAULTS = (OSError, EOFError, ValueError, pickle.UnpicklingError)
 
 
-class CannotStartError(Exception):
-    """This Python cannot start another, as when it is embedded in some other program."""
-
-
 class Child:
     """A process that makes one run after another."""
 
     def __init__(self) -> None:
-        if getattr(sys, "frozen", False) or not sys.executable:
-            raise CannotStartError
-        settings = {"PYTHONPATH": os.pathsep.join(map(str, sys.path)), "OPENBLAS_NUM_THREADS": "1"}
-        try:
-            self._process = subprocess.Popen(
-                [sys.executable, "-P", highs_run.__file__],
-                stdin=subprocess.PIPE,
-                stdout=subprocess.PIPE,
-                stderr=subprocess.DEVNULL,
-                env=os.environ | settings,
-                # Ctrl-C is for the parent alone: on POSIX, and on Windows.
-                start_new_session=True,
-                creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
-            )
-        except OSError as error:
-            raise CannotStartError from error
+        self._process = start_python(
+            highs_run.__file__,
+            # Ctrl-C is for the parent alone: on POSIX, and on Windows.
+            start_new_session=True,
+            creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+        )
         self._requests = cast(IO[bytes], self._process.stdin)
         self._replies = cast(IO[bytes], self._process.stdout)
         self._is_ready = False

@@ -17,6 +17,7 @@ from contextlib import suppress
 from typing import Any, TypeVar
 
 from pairload.model.errors import InputError
+from pairload.programmes.children import CannotStartError, start_python
 
 Result = TypeVar("Result")
 
@@ -85,21 +86,14 @@ def _ask(function: Callable[[], Result], seconds: float) -> Any:
 
 def _start_worker() -> subprocess.Popen[bytes] | None:
     """``None`` if this Python cannot start another, as when it is built into some program."""
-    if not sys.executable or getattr(sys, "frozen", False):
-        return None
-    settings = {"PYTHONPATH": os.pathsep.join(map(str, sys.path)), "OPENBLAS_NUM_THREADS": "1"}
     try:
-        worker = _workers[os.getpid()] = subprocess.Popen(
-            [sys.executable, "-P", "-c", f"from {__name__} import serve; serve()"],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.DEVNULL,
-            env=os.environ | settings,
+        worker = _workers[os.getpid()] = start_python(
+            "-c", f"from {__name__} import serve; serve()"
         )
         _receive(worker.stdout)
     except BaseException as error:
         _stop_worker()
-        if isinstance(error, _PIPE_FAULTS):
+        if isinstance(error, (CannotStartError, *_PIPE_FAULTS)):
             return None
         raise
     return worker
