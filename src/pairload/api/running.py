@@ -23,9 +23,10 @@ DEFAULT_TIME_LIMIT = 10.0
 FRACTIONAL_TOLERANCE = 1e-3
 
 
-def default_tolerance(bits: NDArray[Any]) -> float:
-    """For modes with these bits, which are integers if all are whole."""
-    return 0.0 if bits.dtype.kind == "i" else FRACTIONAL_TOLERANCE
+def default_tolerance(bits: NDArray[Any], weights: NDArray[Any] | None = None) -> float:
+    """For modes with these bits, which are integers if all are whole, and any users' weights."""
+    are_whole = bits.dtype.kind == "i" and (weights is None or not (weights % 1).any())
+    return 0.0 if are_whole else FRACTIONAL_TOLERANCE
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from pairload.api.running import FRACTIONAL_TOLERANCE, default_tolerance
+from pairload.api.running import default_tolerance
 from pairload.model.arrays import Floats
 from pairload.model.modes.table import Modes
 from pairload.model.questions.budgets import Budgets
@@ -32,8 +32,7 @@ def facts(
         loaded = np.count_nonzero(best.bits)
         lines["Direct"] = f"{alone} of {loaded} loaded paths need no relay"
     if tolerance is None:
-        has_fractions = best.user_weights is not None and (best.user_weights % 1).any()
-        tolerance = FRACTIONAL_TOLERANCE if has_fractions else default_tolerance(modes.bits)
+        tolerance = default_tolerance(modes.bits, best.user_weights)
     return lines | {"Status": _status(best, tolerance)}
 
 

@@ -24,9 +24,9 @@ from pairload.solver.users.answering import answer
 
 def run_for(asked: Asked, time_limit: float, tolerance: float | None, workers: int | None) -> Run:
     """The checked limits. Fractional weights have the default tolerance of fractional modes."""
-    weights = asked.record.get("user_weights")
-    if tolerance is None and weights is not None and (weights % 1).any():
-        tolerance = running.FRACTIONAL_TOLERANCE
+    if tolerance is None:
+        weights = asked.record.get("user_weights")
+        tolerance = running.default_tolerance(asked.costs.steps.bits, weights)
     return Run.checked(asked.costs, time_limit, tolerance, workers)
 
 
