@@ -14,7 +14,6 @@ from pairload.cli.modes import read_modes, refuse_target_margin
 from pairload.cli.output import Output
 from pairload.cli.shell import tell
 from pairload.files.results import json_results
-from pairload.model.errors import InputError
 from pairload.model.links.kinds import single_costs
 from pairload.model.modes.table import Modes
 from pairload.model.results.allocation import Allocation
@@ -58,12 +57,10 @@ def compare(bits: Any, methods: tuple[str, ...], **given: Any) -> None:
     files are as for solve.
     """
     sharing.require_options_agree(given, bits)
-    if given["share"] is None and (rivals := [name for name in methods if name in RIVALS]):
-        raise InputError(
-            f"--method {rivals[0]} is for several users or relays, so it needs --share"
-        )
-    if given["share"] is None and bits is not None:
-        refuse_target_margin(given)
+    if given["share"] is None:
+        sharing.refuse_rivals(methods)
+        if bits is not None:
+            refuse_target_margin(given)
     table = read_modes(given)
     setup = read_link(given)
     output = Output.checked(given, setup.files + table.files)

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from pairload.api.members.fairness import max_min_rate
+from pairload.api.members.rivals import RIVALS
 from pairload.api.solving import max_rate, min_power
 from pairload.cli import options, sections
 from pairload.cli.limit import PAYERS, refuse_two_budgets
@@ -92,6 +93,15 @@ def require_options_agree(given: Mapping[str, Any], bits: float | list[float] | 
             f"{flags[0]} is for the highest sum of bits, so it does not go with {flags[-1]}; "
             "--shares gives the users unequal rates"
         )
+
+
+def refuse_rivals(methods: Sequence[str]) -> None:
+    """Without ``--share``, refuse the methods that need it."""
+    for method in methods:
+        if method in RIVALS:
+            raise InputError(
+                f"--method {method} is for several users or relays, so it needs --share"
+            )
 
 
 def question(given: Mapping[str, Any], bits: Any, setup: LinkSetup) -> Question:

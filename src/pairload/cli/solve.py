@@ -103,8 +103,7 @@ def _asks_margin(given: dict[str, Any], bits: float | None) -> bool:
 
 
 def _require_method_fits(given: dict[str, Any], bits: float | None, method: str) -> None:
-    if method in RIVALS:
-        raise InputError(f"--method {method} is for several users or relays, so it needs --share")
+    sharing.refuse_rivals([method])
     if _asks_margin(given, bits):
         refuse_target_margin(given)
     elif method in _LOADERS:
