@@ -72,7 +72,7 @@ def max_margin(
     costs, batch = path_costs(link, modes, bits=asked.shape, budget=given.shape[:-1])
     if not costs.has_gains:
         raise InputError("a margin raises thresholds, but a TableLink has none")
-    (asked, targets) = flat_targets(costs, asked, batch)
+    asked, targets = flat_targets(costs, asked, batch)
     budgets = flattened(given, batch)
     run = Run.checked(costs, time_limit, tolerance, workers)
     loader = None if method == "optimal" else methods.loader(method, costs, modes)

@@ -177,7 +177,7 @@ def _cut(
     """Each path's share of the question's power, or of the budget that is weighted by ``tilt``."""
     costs, limit = question.costs, question.power
     if tilt is not None and question.unweighted is not None:
-        (costs, budgets, _) = question.unweighted
+        costs, budgets, _ = question.unweighted
         weights = sharing.weights_at(tilt)
         costs = costs.weighted(weights)
         limit = (weights * budgets).sum()

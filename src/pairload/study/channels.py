@@ -110,7 +110,7 @@ def tdl_gains(
     if str(profile).upper() not in TDL_PROFILES:
         raise InputError(f"profile must be one of {', '.join(TDL_PROFILES)}, but it is {profile!r}")
     taps = _profile(profile.upper())
-    (width, batch) = _shape(subcarriers, trials)
+    width, batch = _shape(subcarriers, trials)
     turns = checks.positive("delay_spread", delay_spread) * checks.positive("spacing", spacing)
     amplitudes = _scattered(_generator(seed), batch, taps.power)
     direct = np.sqrt(taps.power / taps.power.sum()) * np.exp(1j * np.angle(amplitudes))

@@ -181,7 +181,7 @@ class Costs:
         The four indices broadcast together.
         """
         need = self.thresholds[problem, mode]
-        (width1, width2) = self.widths
+        width1, width2 = self.widths
         first, second = self.hop1.take(problem * width1 + m), self.hop2.take(problem * width2 + n)
         source, relay = self._least(need, first, second)
         return np.asarray(source + relay)
@@ -218,7 +218,7 @@ class Costs:
     def delivers(self, pairing: Ints, mode: Ints, powers: Powers, tolerance: float) -> Bools:
         """Whether each path reaches its mode with ``powers``, from the forward physics."""
         problem = self._batch_index()
-        (gain, direct, _) = self.hop1.traits
+        gain, direct, _ = self.hop1.traits
         source = 0.0 if powers.source is None else powers.source
         with np.errstate(all="ignore"):
             relayed = self._relayed_snr(pairing, powers.relay)
@@ -230,8 +230,8 @@ class Costs:
 
         It has then reached a cap, or what a fixed node allows.
         """
-        (a, d, source_limit) = self.hop1.traits
-        (b, _, relay_limit) = self._partners(pairing)
+        a, d, source_limit = self.hop1.traits
+        b, _, relay_limit = self._partners(pairing)
         links = (a, source_limit), (b, relay_limit), (d, source_limit)
         with np.errstate(all="ignore"):
             snrs = (np.where(gain > 0, np.minimum(gain * most, 1e150), 0.0) for gain, most in links)

@@ -188,7 +188,7 @@ class _SplitSearch:
         The secant is quick where the powers move smoothly, and the chord ends where they jump.
         """
         sums = self._sides[:, live].sum(axis=3)
-        (low, high) = self._side_tilts[:, live]
+        low, high = self._side_tilts[:, live]
         lean = -np.diff(np.log(sums / self._budgets[live]))[..., 0]
         if turn % 3 == 2 or not self._costs.scheme.amplifies:
             between = np.log((sums[1, :, 1] - sums[0, :, 1]) / (sums[0, :, 0] - sums[1, :, 0]))

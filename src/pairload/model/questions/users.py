@@ -85,7 +85,7 @@ class Answers(NamedTuple):
     def put_plain_bound(self, costs: MemberCosts, questions: Questions, problem: int) -> None:
         """Give an answer the one bound that needs no work: every path in the top mode."""
         top = costs.mode_steps.bits[-1]
-        (width1, width2) = costs.widths
+        width1, width2 = costs.widths
         worth = np.ones(costs.members)
         bound = 0.0
         if questions.shares is not None:

@@ -178,8 +178,8 @@ class _Paths(Network):
 
     def arcs_from(self, potentials: Potentials, kind: Ints, start: Ints, most_cost: float) -> Arcs:
         """Each start keeps its cheapest arc, whatever that costs."""
-        (rows, columns) = self.hops
-        (incoming, outgoing) = potentials.hops
+        rows, columns = self.hops
+        incoming, outgoing = potentials.hops
         power = self._costs.power(
             0, rows.first[start, None], columns.first, self._options[kind, None]
         )

@@ -219,7 +219,7 @@ def _times_own_transpose(table: Floats) -> Floats:
 
 def _guess(power: Floats, demands: Demands) -> Floats:
     """From what a step costs each row on its part of the band, at an even load."""
-    (worth, need) = demands
+    worth, need = demands
     paths = power.shape[1]
     top = np.maximum(worth.max(axis=1), 1.0)
     prices = np.zeros(len(need))
