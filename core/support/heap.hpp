@@ -3,7 +3,6 @@
 
 #include <algorithm>
 #include <functional>
-#include <span>
 #include <vector>
 
 #include "support/numbers.hpp"
@@ -22,7 +21,6 @@ class Heap {
   [[nodiscard]] bool empty() const { return entries_.empty(); }
   [[nodiscard]] int size() const { return length(entries_); }
   [[nodiscard]] double least_key() const { return empty() ? kInfinity : entries_.front().key; }
-  [[nodiscard]] std::span<const Entry> entries() const { return entries_; }
   void clear() { entries_.clear(); }
 
   void push(double key, const Item& item) {
